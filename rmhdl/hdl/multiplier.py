@@ -1,10 +1,12 @@
 """These multipliers take two variables in GF(2^m)."""
 
+from itertools import pairwise
+
 from amaranth import Cat, Module, Signal, Value
 
 from ..model.field import Field
 from .linear import Basis, linear_map, xor_all
-from .registers import wire
+from .registers import delay, wire
 
 
 class Factor:
@@ -13,7 +15,7 @@ class Factor:
 
     def __init__(self, m: Module, basis: Basis) -> None:
         self._m = m
-        multiples = [basis.scaling(basis.field.log[element]) for element in basis.elements]
+        multiples = self._multiples_in(basis)
         self._forms = list(dict.fromkeys(form for forms in multiples for form in forms))
         self.one = sum(
             (form & basis.bits_of[1]).bit_count() % 2 << index
@@ -32,13 +34,48 @@ class Factor:
 
     def terms(self, element: Value) -> list[Value]:
         """Return the terms whose XOR is the product."""
-        return [
-            multiple & element[k].replicate(len(multiple))
-            for k, multiple in enumerate(self._multiples)
-        ]
+        return [multiple & gate for multiple, gate in zip(self._multiples, self._gates(element))]
 
     def times(self, element: Value) -> Value:
         return xor_all(self.terms(element))
+
+    def _multiples_in(self, basis: Basis) -> list[list[int]]:
+        return [basis.scaling(basis.field.log[element]) for element in basis.elements]
+
+    def _gates(self, element: Value) -> list[Value]:
+        """Return what each multiple is ANDed with."""
+        bits = len(self._multiples)
+        return [element[k].replicate(bits) for k in range(bits)]
+
+
+class KaratsubaFactor(Factor):
+    """This factor takes up to a quarter fewer ANDs, but needs each element a cycle early.
+
+    In a sliding basis, two multiples a and b are often one bit apart: bit r of a is bit r + 1 of b.
+    The product needs ax + by. An even bit takes that as a(x + y) + (a + b)y, and the odd bit above
+    it as b(x + y) + (a + b)x. Their first terms are then the same, and synthesis keeps one.
+    """
+
+    def _multiples_in(self, basis: Basis) -> list[list[int]]:
+        plain, logs = super()._multiples_in(basis), [basis.field.log[x] for x in basis.elements]
+        self._pairs: list[tuple[int, int]] = []
+        self._singles = sorted(range(len(logs)), key=logs.__getitem__)
+        for low, high in pairwise(list(self._singles)):
+            if low in self._singles and plain[high][:-1] == plain[low][1:]:
+                self._pairs.append((high, low))
+                self._singles = [k for k in self._singles if k not in (low, high)]
+        pairs = [list(zip(plain[i], plain[j])) for i, j in self._pairs]
+        sums = [[a ^ b for a, b in pair] for pair in pairs]
+        common = [[both[r % 2] for r, both in enumerate(pair)] for pair in pairs]
+        return [plain[k] for k in self._singles] + sums + common
+
+    def _gates(self, element: Value) -> list[Value]:
+        # Without a register after x + y, synthesis would add them again for each AND.
+        sums = delay(self._m, Cat(element[i] ^ element[j] for i, j in self._pairs))
+        operand, bits = delay(self._m, element), len(self._multiples)
+        singles = [operand[k].replicate(bits) for k in self._singles]
+        in_turn = [Cat(operand[(j, i)[r % 2]] for r in range(bits)) for i, j in self._pairs]
+        return singles + in_turn + [sums[k].replicate(bits) for k in range(len(sums))]
 
 
 def factor_of(m: Module, field: Field, element: Value) -> Factor:

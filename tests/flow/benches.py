@@ -34,7 +34,8 @@ def files_of(name):
     code, whole = make_code(name=name, **MORE[name]), vectors.random_bursts
     if name == "crowded":  # A decoder that is crowded by itself would take Icarus too long.
         groups = [range(3), range(3, 6)]
-        with patch.multiple("rmhdl.plan.inner.bch", CROWDED_BITS=0, group_terms=lambda *_: groups):
+        crowded = {"CROWDED_BITS": 0, "TERMS_PER_LINK": 2, "group_terms": lambda *_: groups}
+        with patch.multiple("rmhdl.plan.inner.bch", **crowded):
             files = bundle_files(code)
         assert all(s in files["crowded_decoder.v"] for s in ("syndromes.matrices", "search.held"))
         return files

@@ -226,7 +226,13 @@ def test_a_strong_code_is_searched_in_groups(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("sizes", "groups"), [((31, 3, 2, 31, 9), 1), ((50, 5, 2, 1, 0), 1), ((120, 15, 2, 12, 45), 3)]
+    ("sizes", "groups"),
+    [
+        ((31, 3, 2, 31, 9), 1),
+        ((50, 5, 2, 1, 0), 1),
+        ((120, 15, 2, 12, 45), 2),
+        ((250, 21, 2, 32, 63), 3),
+    ],
 )
 def test_a_crowded_decoder_deals_its_syndromes_and_chains_its_search(sizes, groups, monkeypatch):
     monkeypatch.setattr("rmhdl.plan.inner.bch.CROWDED_BITS", 0)

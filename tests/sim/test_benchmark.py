@@ -162,7 +162,7 @@ def test_the_docs_show_the_stored_results_of_every_row():
         ("ldpc-x4", 1900, 14_500),
         ("ldpc-x8", 3500, 28_000),
         ("ldpc-x16", 6400, 30_000),
-        ("balanced-t72-x8", 3200, 32_786),
+        ("balanced-t72-x8", 3200, 31_311),
     ],
 )
 def test_the_strong_decoders_are_fast_and_small_and_their_encoders_keep_up(name, rate, luts):

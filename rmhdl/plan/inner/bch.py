@@ -1,6 +1,7 @@
 """This is the plan of the BCH encoder and decoder."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ...model.inner.bch import Bch
 from ...model.symbols import ceil_div
@@ -14,7 +15,7 @@ SHARE_LATENCY, HORNER_LATENCY, OFFER_LATENCY, CONJUGATE_LATENCY = 2, 1, 1, 1  # 
 CHOICE_LATENCY, PRODUCT_LATENCY = 1, 1  # crowded syndromes
 HEAD_LATENCY = 2  # solver
 LOAD_LATENCY, TERM_LATENCY, CHECK_LATENCY, ROOT_LATENCY = 1, 1, 2, 1  # search
-HOLD_LATENCY, STEP_LATENCY = 1, 1  # chained search
+HOLD_LATENCY, SCALE_LATENCY = 1, 1  # chained search
 ERROR_VALUE_LATENCY = 5  # search, if the code is not binary
 CORRECT_LATENCY, VERDICT_LATENCY = 1, 1  # corrector
 WIRE_LATENCY = 1
@@ -24,6 +25,8 @@ LOOKAHEAD_WIDTHS = range(32, 80)
 """Only encoders this wide look ahead: narrower ones need not, and wider ones would not route."""
 TERMS_PER_GROUP = 7
 """Two LUTs add seven bits, with no input to spare."""
+TERMS_PER_LINK = 9
+"""In a chained search, three LUTs add this many terms and the total of the groups before."""
 CROWDED_BITS = 800
 """With more bits of odd syndromes than this, a binary decoder is `crowded`."""
 
@@ -83,6 +86,13 @@ def group_terms(bch: Bch, points: int) -> list[range]:
     return min(whole, parts, key=luts) if bch.alphabet == 2 else whole
 
 
+def chain_terms(bch: Bch) -> list[range]:
+    """Group the locator's powers for a chained search. The first group has room for one more."""
+    terms = bch.t + 1
+    bounds = [0, *range(TERMS_PER_LINK + 1, terms, TERMS_PER_LINK), terms]
+    return [range(low, high) for low, high in pairwise(bounds)]
+
+
 def middle(powers: range) -> int:
     return powers[(len(powers) - 1) // 2]
 
@@ -130,13 +140,17 @@ class BchPlan(InnerPlan):
         """The first row of syndromes comes this long after a block's last word."""
         self.chained = self.crowded and self.grouped
         """Joining all of a crowded search's groups at once takes more wires than can be routed."""
+        if self.chained:
+            self.groups = chain_terms(code)
         self.sum_latency = xor_latency(len(self.groups[0]))
+        self.link_latency = SCALE_LATENCY + self.wide * WIRE_LATENCY + self.sum_latency
+        """Each group of a chained search runs this long behind the one before."""
         self.search_latency = TERM_LATENCY + self.sum_latency + ROOT_LATENCY
         """A word's errors come this long after its turn in the search."""
         if self.wide:  # The terms and their sums each get a cycle for their wires.
             self.search_latency += 2 * WIRE_LATENCY
         if self.grouped:  # The locator must reach every group, and the groups are then joined.
-            in_turn = HOLD_LATENCY + len(self.groups) * STEP_LATENCY
+            in_turn = HOLD_LATENCY + (len(self.groups) - 1) * self.link_latency
             self.search_latency += WIRE_LATENCY + (in_turn if self.chained else CHECK_LATENCY)
         if not self.binary:
             self.search_latency += ERROR_VALUE_LATENCY

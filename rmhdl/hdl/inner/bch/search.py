@@ -15,7 +15,7 @@ from ....plan.inner.bch import (
     ERROR_VALUE_LATENCY,
     HOLD_LATENCY,
     ROOT_LATENCY,
-    STEP_LATENCY,
+    SCALE_LATENCY,
     TERM_LATENCY,
     WIRE_LATENCY,
     BchPlan,
@@ -37,8 +37,8 @@ class ChienSearch(wiring.Component):
     In the sliding basis, the term in x^j has only j bits at one point that it lacks at the point
     before, and each is one LUT. Dividing by a power of x moves no root, so each group of terms is
     divided by its middle power, which keeps j small. One linear map a point then puts those powers
-    back, and adds the groups. A `chained` search does that by Horner's rule instead, a group a
-    cycle, so that a group's wires reach only the next group.
+    back, and adds the groups. A `chained` search does that by Horner's rule instead, one group
+    after another, so that a group's wires reach only the next group.
 
     Ports: `input`, the solver's; `roots`, a bit a symbol, and `errors`, what to add to the word.
     Latency: word w is there w + `LOAD_LATENCY` + `plan.search_latency` cycles after the input.
@@ -102,7 +102,7 @@ class ChienSearch(wiring.Component):
             held = Signal(bits, reset_less=True, name=f"held{j}")
             with m.If(load):
                 m.d.sync += held.eq(coefficient)
-            wait = HOLD_LATENCY + plan.groups.index(group) * STEP_LATENCY
+            wait = HOLD_LATENCY + plan.groups.index(group) * plan.link_latency
             load, coefficient = delay_flag(m, load, wait), held
         term = Signal(bits, reset_less=True, name=f"term{j}")
         step = (j - middle(range(plan.bch.t + 1))) * plan.symbols
@@ -122,10 +122,11 @@ class ChienSearch(wiring.Component):
 
     def _binary_roots(self, m: Module, terms: list[Value]) -> list[Value]:
         groups = self.plan.groups
+        if self.plan.chained:
+            return [total == 0 for total in self._chain(m, terms)]
         if self.plan.grouped:
             sums = [self._sum(m, terms[group.start : group.stop]) for group in groups]
-            cancel = self._cancel_in_turn if self.plan.chained else self._cancel
-            return [cancel(m, *each) for each in zip(self.plan.points, zip(*sums))]
+            return [self._cancel(m, *each) for each in zip(self.plan.points, zip(*sums))]
         # The constant term joins the sum if that takes no further LUT.
         apart = [terms.pop(middle(groups[0]))] if len(terms) % (LUT_INPUTS - 1) == 2 else []
         return [a == b for a, b in zip(self._sum(m, apart), self._sum(m, terms))]
@@ -138,13 +139,18 @@ class ChienSearch(wiring.Component):
         checks = linear_map(m, Cat(sums), lightest_basis(forms), CHECK_LATENCY)
         return checks == 0
 
-    def _cancel_in_turn(self, m: Module, point: int, sums: Sequence[Value]) -> Value:
-        """Tell the same of groups that each come a cycle after the one before."""
-        total = delay(m, sums[0], STEP_LATENCY)
-        for (before, group), own in zip(pairwise(self.plan.groups), sums[1:]):
-            scaling = self.basis.scaling((middle(before) - middle(group)) * point)
-            total = delay(m, linear_map(m, total, scaling, room=LUT_INPUTS - 1) ^ own, STEP_LATENCY)
-        return total == 0
+    def _chain(self, m: Module, terms: list[Value]) -> list[Value]:
+        """Add the terms at each point. The total so far is one more term of the next group."""
+        plan = self.plan
+        totals = self._sum(m, terms[: plan.groups[0].stop])
+        for before, group in pairwise(plan.groups):
+            power = middle(before) - middle(group)
+            carried = Cat(
+                linear_map(m, total, self.basis.scaling(power * point), SCALE_LATENCY)
+                for point, total in zip(plan.points, totals)
+            )
+            totals = self._sum(m, [*terms[group.start : group.stop], carried])
+        return totals
 
     def _sum(self, m: Module, terms: list[Value]) -> list[Value]:
         """Add the terms at each point."""

@@ -1,6 +1,6 @@
 """The solver of the key equation turns syndromes into the error locator."""
 
-from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -9,7 +9,7 @@ from amaranth.lib import data
 from ....plan.inner.bch import HEAD_LATENCY, BchPlan
 from ...counting import Counter, starts_block
 from ...linear import xor_all
-from ...multiplier import Factor
+from ...multiplier import Factor, KaratsubaFactor
 from ...registers import History, delay, delay_flag, wire
 from ...stage import Span, Stage, pulse
 from .basis import sliding_basis
@@ -82,11 +82,17 @@ class Solver(Stage):
         next_delta = wire(m, Mux(loading, first_delta, returning_delta))
         head = delay(m, next_delta)
         delta = delay(m, head)
-        theta = delay(m, Mux(loading, first_theta, returning_theta), HEAD_LATENCY, name="theta")
-        beyond = delay(m, Mux(wrapping, 0, next_delta[:bits]))  # Above the top entry lies zero.
+        next_theta = Mux(loading, first_theta, returning_theta)
+        theta = delay(m, next_theta, HEAD_LATENCY, name="theta")
+        next_beyond = Mux(wrapping, 0, next_delta[:bits])  # Above the top entry lies zero.
+        beyond = delay(m, next_beyond)
         above = wire(m, Cat(delta[bits:], beyond))
 
-        gamma, discrepancy = Factor(m, self.basis), Factor(m, self.basis)
+        factor, operands = Factor, (above, theta)
+        if self.plan.crowded:
+            coming = Cat(head[bits:], next_beyond), delay(m, next_theta, HEAD_LATENCY - 1)
+            factor, operands = KaratsubaFactor, coming
+        gamma, discrepancy = factor(m, self.basis), factor(m, self.basis)
         expanded = discrepancy.expand(head[:bits])
         swap = Signal(reset_less=True)
         slack = self._slack(m, swap, fresh, update=delay(m, begin))
@@ -102,7 +108,8 @@ class Solver(Stage):
         new_theta = Signal(self.row_layout)
         for column, marked in enumerate(self._marks(m, load, wrapping)):
             upper, own = above.word_select(column, bits), theta.word_select(column, bits)
-            product = self._sum(m, gamma.terms(upper) + discrepancy.terms(own))
+            left, right = (operand.word_select(column, bits) for operand in operands)
+            product = self._sum(m, gamma.terms(left), discrepancy.terms(right))
             kept = delay(m, self._unless(marked, Mux(swap, upper, own)), folding.pipelined)
             m.d.comb += [new_delta[column].eq(product), new_theta[column].eq(kept)]
 
@@ -179,7 +186,9 @@ class Solver(Stage):
                 m.d.sync += slack.eq(Mux(swap, ~slack, slack + 1))
         return slack
 
-    def _sum(self, m: Module, terms: Sequence[Value]) -> Value:
+    def _sum(self, m: Module, left: list[Value], right: list[Value]) -> Value:
+        """Add two products. Karatsuba's common terms stay common only if they meet their like."""
+        terms = list(chain(*zip(left, right))) if self.plan.crowded else left + right
         if self.plan.folding.pipelined:
             starts = range(0, len(terms), TERMS_PER_PARTIAL)
             terms = [delay(m, xor_all(terms[i : i + TERMS_PER_PARTIAL])) for i in starts]
