@@ -1,6 +1,8 @@
 import random
 from collections import Counter
+from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from rmhdl.flow.cosim import verilator as builds
 from rmhdl.flow.cosim.run import run_cores
 from rmhdl.flow.cosim.schedule import trace
 from rmhdl.flow.cosim.stimulus import random_bursts
+from rmhdl.flow.cosim.table import row_type
 from rmhdl.flow.tools import run_tool
 from rmhdl.plan.plan import ROLES
 from tests.flow.designs import OPTIONS, bundle, code_named, with_fault
@@ -192,6 +195,21 @@ def test_verilog_that_stops_the_simulation_is_an_error():
     core = Core(code_named("short"), "encoder")
     with Bench(core, stopping) as bench, pytest.raises(RmhdlError, match="stopped with status"):
         bench.run(next(random_bursts(core, 1, seed=1)))
+
+
+def test_an_xor_that_verilators_optimizer_would_invert_is_simulated_truly():
+    verilog = """
+        module parity(input aclk, input [7:0] a, output y);
+          wire forced = a[7:6] == 2'h3 ? 1'h1 : a[3];
+          assign y = ^{a[5:4], forced, a[2:0], 1'h1};
+        endmodule
+    """
+    ports = SimpleNamespace(module="parity", inputs={"a": 8}, outputs={"y": 1})
+    inputs = np.arange(256, dtype=np.uint8).view(row_type(ports.inputs))
+    with closing(builds.VerilatorPlayer(ports, verilog)) as player:
+        seen = player.play(inputs)["y"][:, 0].tolist()
+    forced = [a & 0x3F | (8 if a >> 6 == 3 else 0) for a in range(256)]
+    assert seen == [1 - bits.bit_count() % 2 for bits in forced]
 
 
 @pytest.mark.slow

@@ -42,6 +42,7 @@ INSTALL_VERILATOR = (
 VERILATOR_FLAGS = [
     *("--cc", "--prefix", "Vcore", "--Mdir", ".", "-O3", "--no-timing", "-Wno-fatal", "-Wno-lint"),
     *("-Wno-style", "--output-split-cfuncs", "2000"),  # Compilers are slow on huge functions.
+    "-fno-const-bit-op-tree",  # This optimization gets some XORs wrong, as in version 5.006.
     f"-D{SCRAMBLE_MACRO}",
 ]
 RUNTIME = '#include "verilated.cpp"\n#include "verilated_threads.cpp"\n'
