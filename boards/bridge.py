@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from rmhdl import Code
-from rmhdl.hdl.counting import Counter
+from rmhdl.hdl.parts.counting import Counter
 
 from . import protocol
 from .codec import LINK, moves

@@ -7,7 +7,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from rmhdl import Code, Decoder, Encoder
-from rmhdl.hdl.counting import Counter
+from rmhdl.hdl.parts.counting import Counter
 
 from .protocol import STATUS_BYTES
 

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from rmhdl import Code
-from rmhdl.hdl.counting import Counter
+from rmhdl.hdl.parts.counting import Counter
 from rmhdl.plan.factory import plan_for
 
 from .codec import LINK, moves

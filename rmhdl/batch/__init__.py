@@ -7,19 +7,19 @@ from ..codes.registry import ByModel
 from ..model.code import Code
 from ..model.constructions.balanced import BalancedCode
 from ..model.constructions.dense import DenseCode
-from ..model.constructions.digit_code import DigitCode
+from ..model.constructions.inversion_code import InversionCode
 from ..model.constructions.polynomial import PolynomialCode
 from .balanced import BatchBalancedCode
 from .codec import BatchCodec, BatchDecoded
 from .dense import BatchDenseCode
-from .digit_code import BatchDigitCode
+from .inversion_code import BatchInversionCode
 from .polynomial import BatchPolynomialCode
 
 __all__ = ["BatchCodec", "BatchDecoded", "batch_codec"]
 
 CODECS = ByModel[Callable[[Any], BatchCodec]](
     {
-        DigitCode: BatchDigitCode,
+        InversionCode: BatchInversionCode,
         PolynomialCode: BatchPolynomialCode,
         BalancedCode: BatchBalancedCode,
         DenseCode: BatchDenseCode,

@@ -11,9 +11,9 @@ from .arrays import from_gray, unsigned
 
 
 class BatchMap(Protocol):
-    def digits(self, values: np.ndarray) -> np.ndarray: ...
+    def entries(self, values: np.ndarray) -> np.ndarray: ...
 
-    def values(self, digits: np.ndarray) -> np.ndarray: ...
+    def values(self, entries: np.ndarray) -> np.ndarray: ...
 
 
 class BatchGrayMap:
@@ -21,23 +21,23 @@ class BatchGrayMap:
         self.width = cell_map.symbols(cells - 1)
         self.largest = _column([(1 << cell_map.symbols(cell)) - 1 for cell in range(cells)])
 
-    def digits(self, values: np.ndarray) -> np.ndarray:
+    def entries(self, values: np.ndarray) -> np.ndarray:
         return from_gray(values, self.width)
 
-    def values(self, digits: np.ndarray) -> np.ndarray:
-        clamped = np.minimum(digits, self.largest)
+    def values(self, entries: np.ndarray) -> np.ndarray:
+        clamped = np.minimum(entries, self.largest)
         return clamped ^ clamped >> 1
 
 
 class BatchThresholdMap:
     def __init__(self, cell_map: ThresholdMap, cells: int) -> None:
-        self.top = _column([cell_map.digit(cell, 1) for cell in range(cells)])
+        self.top = _column([cell_map.entry(cell, 1) for cell in range(cells)])
 
-    def digits(self, values: np.ndarray) -> np.ndarray:
+    def entries(self, values: np.ndarray) -> np.ndarray:
         return values * self.top
 
-    def values(self, digits: np.ndarray) -> np.ndarray:
-        return (digits > self.top // 2).view(np.uint8)
+    def values(self, entries: np.ndarray) -> np.ndarray:
+        return (entries > self.top // 2).view(np.uint8)
 
 
 class BatchQuantizedMap:
@@ -46,11 +46,11 @@ class BatchQuantizedMap:
         # A cell with no step holds no symbol, so any step will do for it.
         self.step = _column([cell_map.step(cell) or 1 for cell in range(cells)])
 
-    def digits(self, values: np.ndarray) -> np.ndarray:
+    def entries(self, values: np.ndarray) -> np.ndarray:
         return values * self.step
 
-    def values(self, digits: np.ndarray) -> np.ndarray:
-        return np.minimum((digits.astype(np.uint16) + self.step // 2) // self.step, self.largest)
+    def values(self, entries: np.ndarray) -> np.ndarray:
+        return np.minimum((entries.astype(np.uint16) + self.step // 2) // self.step, self.largest)
 
 
 def _column(per_cell: list[int]) -> np.ndarray:

@@ -8,7 +8,7 @@ from ..model.constructions.dense import DenseCode
 from .arrays import from_gray, unsigned
 from .codec import BatchCodec
 from .inner.interface import BatchCorrection
-from .permutation import digits_from_charges, levels_from_digits
+from .permutation import entries_from_charges, levels_from_entries
 
 
 class BitFields:
@@ -41,14 +41,14 @@ class BatchDenseCode(BatchCodec):
     def __init__(self, code: DenseCode) -> None:
         super().__init__(code)
         places, runs = code.layout.places, code.layout.runs
-        self.digit_type = unsigned(code.cells)
+        self.entry_type = unsigned(code.cells)
         self.residues = BitFields([place.residue_bits for place in places])
         self.numbers = BitFields([run.bits for run in runs])
         self.radix = _column([place.radix for place in places], np.uint32)
         self.limit = _column([place.limit for place in places], np.int16)
         self.wraps = _column([place.wraps for place in places], bool)
-        self.parity_bits = _column([place.parity_bits for place in places], self.digit_type)
-        self.mask = _column([(1 << place.residue_bits) - 1 for place in places], self.digit_type)
+        self.parity_bits = _column([place.parity_bits for place in places], self.entry_type)
+        self.mask = _column([(1 << place.residue_bits) - 1 for place in places], self.entry_type)
         self.weight = _column([weight for run in runs for weight in run.weights], np.uint32)
         self.run_bits = _column([run.bits for run in runs], np.uint32)
         lengths = np.array([len(run.weights) for run in runs])
@@ -64,24 +64,24 @@ class BatchDenseCode(BatchCodec):
             np.pad(bits.T, ((0, self.numbers.bits - bits.shape[1]), (0, 0)))
         )
         values = numbers[self.run_of_cell] // self.weight % self.radix
-        digits = values.astype(self.digit_type) << self.parity_bits
-        codewords = self.inner.encode(self._words_of(digits)[:, : self.code.inner.dimension])
-        digits = digits & ~self.mask | self._residues_of(codewords)
-        return self._by_block(levels_from_digits(self._by_group(digits))).T.copy()
+        entries = values.astype(self.entry_type) << self.parity_bits
+        codewords = self.inner.encode(self._words_of(entries)[:, : self.code.inner.dimension])
+        entries = entries & ~self.mask | self._residues_of(codewords)
+        return self._by_block(levels_from_entries(self._by_group(entries))).T.copy()
 
     def _words(self, charges: np.ndarray) -> np.ndarray:
-        return self._words_of(self._digits(charges))
+        return self._words_of(self._entries(charges))
 
     def _read(self, words: np.ndarray, charges: np.ndarray) -> BatchCorrection:
         answer = self.inner.read(words)
         mended = np.flatnonzero(answer.corrected)
-        digits = self._digits(charges)
-        residues = digits & self.mask
+        entries = self._entries(charges)
+        residues = entries & self.mask
         if len(mended):
             residues[:, mended] = self._residues_of(self.inner.encode(answer.symbols[mended]))
-        digits, stray = self._restored(digits, residues)
+        entries, stray = self._restored(entries, residues)
 
-        products = (digits >> self.parity_bits) * self.weight
+        products = (entries >> self.parity_bits) * self.weight
         numbers = np.zeros((self.numbers.count, len(words)), np.uint32)
         for runs, cells in self.terms:
             numbers[runs] += products[cells]
@@ -89,21 +89,21 @@ class BatchDenseCode(BatchCodec):
         bits = self.numbers.split(numbers).T.copy()
         return answer._replace(symbols=bits, corrected=answer.corrected * ~failed, failed=failed)
 
-    def _digits(self, charges: np.ndarray) -> np.ndarray:
-        """Return the digits of rows of charges, as [cell, block]."""
-        return self._by_block(digits_from_charges(self._by_group(charges.T)))
+    def _entries(self, charges: np.ndarray) -> np.ndarray:
+        """Return the entries of rows of charges, as [cell, block]."""
+        return self._by_block(entries_from_charges(self._by_group(charges.T)))
 
-    def _restored(self, digits: np.ndarray, residues: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _restored(self, entries: np.ndarray, residues: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return `Place.restored` with 0 for None, and the blocks that have a None."""
         half = (self.mask.astype(np.int16) + 1) // 2
-        read = digits.astype(np.int16)
+        read = entries.astype(np.int16)
         move = (residues.astype(np.int16) - read + half & 2 * half - 1) - half
         restored = np.where(self.wraps, read + move, residues.astype(np.int16))
         stray = self.wraps & (move == -half) | (restored < 0) | (restored >= self.limit)
-        return (restored * ~stray).astype(self.digit_type), stray.any(axis=0)
+        return (restored * ~stray).astype(self.entry_type), stray.any(axis=0)
 
-    def _words_of(self, digits: np.ndarray) -> np.ndarray:
-        residues = digits & self.mask
+    def _words_of(self, entries: np.ndarray) -> np.ndarray:
+        residues = entries & self.mask
         return self.residues.split(residues ^ residues >> 1).T.copy()
 
     def _residues_of(self, words: np.ndarray) -> np.ndarray:

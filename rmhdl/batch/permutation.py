@@ -1,20 +1,20 @@
-"""These functions convert charges, digits and levels of many groups, with a group a column."""
+"""These functions convert charges, entries and levels of many groups, with a group a column."""
 
 import numpy as np
 
 from .arrays import unsigned
 
 
-def digits_from_charges(charges: np.ndarray) -> np.ndarray:
-    digits = np.zeros(charges.shape, unsigned(len(charges)))
+def entries_from_charges(charges: np.ndarray) -> np.ndarray:
+    entries = np.zeros(charges.shape, unsigned(len(charges)))
     for back in range(1, len(charges)):
-        digits[back:] += (charges[:-back] < charges[back:]).view(np.uint8)
-    return digits
+        entries[back:] += (charges[:-back] < charges[back:]).view(np.uint8)
+    return entries
 
 
-def levels_from_digits(digits: np.ndarray) -> np.ndarray:
-    """Each cell in turn takes its digit as its rank, and lifts the earlier ones at or above it."""
-    levels = digits.copy()
+def levels_from_entries(entries: np.ndarray) -> np.ndarray:
+    """Each cell in turn takes its entry as its rank, and lifts the earlier ones at or above it."""
+    levels = entries.copy()
     for cell in range(1, len(levels)):
         levels[:cell] += (levels[:cell] >= levels[cell]).view(np.uint8)
     return levels

@@ -10,26 +10,31 @@ from ..codes.registry import ByModel
 from ..model.code import STATUS_FIELDS, STATUS_OFFSETS, Code
 from ..model.constructions.balanced import BalancedCode
 from ..model.constructions.dense import DenseCode
-from ..model.constructions.digit_code import DigitCode
+from ..model.constructions.inversion_code import InversionCode
 from ..model.constructions.polynomial import PolynomialCode
 from ..plan.factory import plan_for
 from ..plan.plan import CRC_LATENCY, Plan
 from .balanced.paths import BALANCED
-from .block_checks import ErasedBlockDetector, StuckBlockDetector
-from .bus import Bus
-from .counting import starts_block
-from .crc import CrcAppender, CrcChecker
 from .dense.paths import DENSE
-from .digits.paths import DIGITS
-from .exit import Exit
 from .inner.interface import status_layout
-from .intake import Intake
+from .paper.paths import INVERSIONS
+from .parts.counting import starts_block
+from .parts.registers import delay_flag
+from .parts.stage import Link, Paths, chain, drive, feed, pulse
 from .polynomial.paths import POLYNOMIAL
-from .registers import delay_flag
-from .stage import Link, Paths, chain, drive, feed, pulse
+from .shell.block_checks import ErasedBlockDetector, StuckBlockDetector
+from .shell.bus import Bus
+from .shell.crc import CrcAppender, CrcChecker
+from .shell.exit import Exit
+from .shell.intake import Intake
 
 PATHS = ByModel[Paths](
-    {DigitCode: DIGITS, PolynomialCode: POLYNOMIAL, BalancedCode: BALANCED, DenseCode: DENSE}
+    {
+        InversionCode: INVERSIONS,
+        PolynomialCode: POLYNOMIAL,
+        BalancedCode: BALANCED,
+        DenseCode: DENSE,
+    }
 )
 CHECKS = data.StructLayout({"erased": 1, "stuck": 1})
 ENCODER_STATUS = data.StructLayout({"framing": 1})

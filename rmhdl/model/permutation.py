@@ -1,7 +1,7 @@
-"""These functions convert between the charges, the digits and the levels of one group of cells.
+"""These functions convert between the charges, the entries and the levels of one group of cells.
 
-The digits are the paper's inversion vector (its Section III-A), with a 0 for the first cell, and
-`levels_from_digits` is its map J. Elsewhere they are called a Lehmer code.
+The entries are the paper's inversion vector (its Section III-A), with a 0 for the first cell, and
+`levels_from_entries` is its map J. Elsewhere they are called a Lehmer code.
 """
 
 from bisect import bisect_left
@@ -10,26 +10,36 @@ from collections.abc import Sequence
 from ..errors import InputError
 
 
-def digits_from_charges(charges: Sequence[float]) -> list[int]:
+def entries_from_charges(charges: Sequence[float]) -> list[int]:
     """Count, for each cell, the earlier cells that have a strictly lower charge."""
     earlier: list[float] = []
-    digits = []
+    entries = []
     for charge in charges:
-        digit = bisect_left(earlier, charge)
-        earlier.insert(digit, charge)
-        digits.append(digit)
-    return digits
+        entry = bisect_left(earlier, charge)
+        earlier.insert(entry, charge)
+        entries.append(entry)
+    return entries
+
+
+def levels_from_entries(entries: Sequence[int]) -> list[int]:
+    """Return the ranks, 0 the lowest, that have these entries."""
+    free = list(range(len(entries)))
+    levels = [0] * len(entries)
+    for cell in reversed(range(len(entries))):
+        if not 0 <= entries[cell] <= cell:
+            raise InputError(f"cell {cell} has entry {entries[cell]}; it must be 0 to {cell}")
+        levels[cell] = free.pop(entries[cell])
+    return levels
+
+
+def digits_from_charges(charges: Sequence[float]) -> list[int]:
+    """Return the inversion vector of these charges, after a 0 for the first cell."""
+    return entries_from_charges(charges)
 
 
 def levels_from_digits(digits: Sequence[int]) -> list[int]:
-    """Return the ranks, 0 the lowest, that have these digits."""
-    free = list(range(len(digits)))
-    levels = [0] * len(digits)
-    for cell in reversed(range(len(digits))):
-        if not 0 <= digits[cell] <= cell:
-            raise InputError(f"cell {cell} has digit {digits[cell]}; it must be 0 to {cell}")
-        levels[cell] = free.pop(digits[cell])
-    return levels
+    """Return the levels, 0 the lowest, of an inversion vector that has a 0 put before it."""
+    return levels_from_entries(digits)
 
 
 def cells_by_charge(charges: Sequence[float]) -> list[int]:
@@ -42,4 +52,4 @@ def kendall_distance(a: Sequence[float], b: Sequence[float]) -> int:
     if len(a) != len(b):
         raise InputError(f"groups of {len(a)} and {len(b)} cells have no distance")
     position_in_b = {cell: position for position, cell in enumerate(cells_by_charge(b))}
-    return sum(digits_from_charges([-position_in_b[cell] for cell in cells_by_charge(a)]))
+    return sum(entries_from_charges([-position_in_b[cell] for cell in cells_by_charge(a)]))

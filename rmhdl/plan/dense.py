@@ -23,11 +23,11 @@ DEAL_LATENCY = SHIFT_LATENCY + MASK_LATENCY
 GATHER_LATENCY = SHIFT_LATENCY + JOIN_LATENCY
 DOUBLING_LATENCY = COMPARE_LATENCY + CARRY_LATENCY + ADD_LATENCY
 MOVE_LATENCY = 2 * ADD_LATENCY
-"""The restorer subtracts to find a digit's move, and then adds the move to the digit."""
+"""The restorer subtracts to find an entry's move, and then adds the move to the entry."""
 
 
-class Entry(NamedTuple):
-    """An entry is what the cores know of one cell: its place, and its part in its run."""
+class Slot(NamedTuple):
+    """A slot is what the cores know of one cell: its place, and its part in its run."""
 
     place: Place
     weight: int
@@ -56,51 +56,51 @@ class Entry(NamedTuple):
         return self.place.residue_bits
 
 
-Beat = tuple[Entry, ...]
-SPARE_LANE = Entry(Place(1, 0, 0), 1, 0, True, 0, 0, False)
+Beat = tuple[Slot, ...]
+SPARE_LANE = Slot(Place(1, 0, 0), 1, 0, True, 0, 0, False)
 """A spare lane of a block's last beat holds nothing."""
 
 
-def block_entries(code: DenseCode) -> Iterator[Entry]:
+def block_slots(code: DenseCode) -> Iterator[Slot]:
     places, left = iter(code.layout.places), code.payload_bits
     for run in code.layout.runs:
         held, final = min(left, run.bits), 0 < left <= run.bits
         left -= held
         for index, weight in enumerate(run.weights):
             ends = index == len(run.weights) - 1
-            yield Entry(next(places), weight, index, ends, run.bits, held, final)
+            yield Slot(next(places), weight, index, ends, run.bits, held, final)
 
 
 class DensePlan(Plan):
     """A *lap* is the beats of one group, or one beat of several groups. Most laps of a block
     are alike, and only those that hold fill or parity differ. So each table of the cores has a
-    *section* for each kind of lap, with an entry for each of that lap's beats.
+    *section* for each kind of lap, with a row for each of that lap's beats.
     """
 
     def __init__(self, code: DenseCode) -> None:
         super().__init__(code)
         self.ranks = RankPlan(code.cells, self.lanes, code.charge_bits)
-        entries = iter([*block_entries(code), *[SPARE_LANE] * self.spare_lanes])
+        slots = iter([*block_slots(code), *[SPARE_LANE] * self.spare_lanes])
         numbers: dict[tuple[Beat, ...], int] = {}
         self.section_of_lap = []
         for _ in range(self.cell_beats // self.ranks.beats):
-            beats = tuple(tuple(islice(entries, self.lanes)) for _ in range(self.ranks.beats))
+            beats = tuple(tuple(islice(slots, self.lanes)) for _ in range(self.ranks.beats))
             self.section_of_lap.append(numbers.setdefault(beats, len(numbers)))
         self.sections = list(numbers)
         self.beats = [beat for section in self.sections for beat in section]
         """These are the beats of all sections, and the block's first beat comes first."""
-        self.entries = [cell for beat in self.beats for cell in beat]
-        self.run_bits = max(cell.run_bits for cell in self.entries)
-        self.residue_bits = max(cell.residue_bits for cell in self.entries)
-        self.keeps_digits = self.residue_bits < self.ranks.digit_bits
-        """Unless the residues are whole digits, the digits wait while the inner code works."""
+        self.slots = [cell for beat in self.beats for cell in beat]
+        self.run_bits = max(cell.run_bits for cell in self.slots)
+        self.residue_bits = max(cell.residue_bits for cell in self.slots)
+        self.keeps_entries = self.residue_bits < self.ranks.entry_bits
+        """Unless the residues are whole entries, the entries wait while the inner code works."""
 
         bch = code.bch
         sizes = self._chunk_sizes(lambda cell: cell.residue_bits)
         width = _packer_width(sizes)
         self.cell_gearing = Gearing(sizes, width, bch.length, bch.length)
         self.inner_encoder = inner_plan(bch, width, bch.dimension, self.port_period)
-        # The digits that hold parity may hold data above it, so the parity is corrected too.
+        # The entries that hold parity may hold data above it, so the parity is corrected too.
         self.inner = inner_plan(bch, width, bch.length, self.port_period)
 
         taken = self._chunk_sizes(lambda cell: cell.bits_taken)
@@ -120,10 +120,10 @@ class DensePlan(Plan):
             TIMETABLE_LATENCY + DEAL_LATENCY + self.doublings_latency + SHIFT_LATENCY
         )
 
-        self.product_levels = tree_depth(self.ranks.digit_bits, 2)
+        self.product_levels = tree_depth(self.ranks.entry_bits, 2)
         """A tree of adders this deep sums the partial products of a value and its weight."""
         self.product_latency = MASK_LATENCY + self.product_levels * ADD_LATENCY
-        longest = 1 + max(cell.position for cell in self.entries)
+        longest = 1 + max(cell.position for cell in self.slots)
         self.scan_levels = tree_depth(min(self.lanes, longest), 2)
         """A prefix scan this deep sums the products of a run's cells within a beat."""
         self.beat_sum_latency = self.product_latency + self.scan_levels * ADD_LATENCY
@@ -135,10 +135,10 @@ class DensePlan(Plan):
         self.residue_latency = TIMETABLE_LATENCY + GRAY_LATENCY + GATHER_LATENCY
         self.restore_latency = TIMETABLE_LATENCY + MOVE_LATENCY + SHIFT_LATENCY
 
-    def _chunk_sizes(self, bits: Callable[[Entry], int]) -> list[int]:
+    def _chunk_sizes(self, bits: Callable[[Slot], int]) -> list[int]:
         return [sum(map(bits, beat)) for beat in self.beats]
 
-    def _block_sizes(self, bits: Callable[[Entry], int]) -> Iterator[int]:
+    def _block_sizes(self, bits: Callable[[Slot], int]) -> Iterator[int]:
         """Yield the size of each beat's chunk, from the block's first beat to its last."""
         sizes, beats = self._chunk_sizes(bits), self.ranks.beats
         return (x for at in self.section_of_lap for x in sizes[at * beats : (at + 1) * beats])
@@ -158,13 +158,13 @@ class DensePlan(Plan):
 
     @cached_property
     def encode_latency(self) -> int:
-        """The encoder's first digits wait this long for the codeword's first word."""
+        """The encoder's first entries wait this long for the codeword's first word."""
         packing = self.first_word_beat + self.cell_gearing.pack_latency - self.cell_gearing.flushes
         return self.residue_latency + packing + self.inner_encoder.encoder_latency
 
     @cached_property
     def decode_latency(self) -> int:
-        """The decoder's last digits wait this long for the corrected codeword's first word."""
+        """The decoder's last entries wait this long for the corrected codeword's first word."""
         return self.residue_latency + self.cell_gearing.pack_latency + self.inner.first_word_latency
 
     @cached_property
@@ -187,8 +187,8 @@ class DensePlan(Plan):
     @property
     def write_latency(self) -> int:
         chunks = self.request_latency + self.run_gearing.unpack_latency(RAM_LATENCY)
-        digits = self.to_radix_latency + self.encode_latency + self.align_latency
-        return chunks + digits + self.ranks.lehmer_latency
+        entries = self.to_radix_latency + self.encode_latency + self.align_latency
+        return chunks + entries + self.ranks.leveler_latency
 
     @property
     def read_period(self) -> int:
@@ -204,7 +204,7 @@ class DensePlan(Plan):
         yield from self.run_gearing.logic()
         # If a beat holds whole groups, each lane's radix and weight are nearly constant.
         per_bit = 3 if self.ranks.beats > 1 else 1.5
-        yield "doublings", per_bit * self.lanes * self.run_bits * self.ranks.digit_bits
+        yield "doublings", per_bit * self.lanes * self.run_bits * self.ranks.entry_bits
         yield from self._residue_logic(self.encode_latency)
         yield from self.inner_encoder.encoder_logic()
         yield from self.ranks.leveler_logic()
@@ -214,16 +214,16 @@ class DensePlan(Plan):
         yield from self._residue_logic(self.cell_beats + self.decode_latency)
         yield from self.inner.decoder_logic()
         yield from memory_logic(self.inner.words, self.inner.width)
-        adders = self.ranks.digit_bits + self.scan_levels if self.ranks.beats > 1 else 1
+        adders = self.ranks.entry_bits + self.scan_levels if self.ranks.beats > 1 else 1
         yield "weighted sums", 2 * self.lanes * self.run_bits * adders
         yield from self.bus_gearing.logic()
 
     def _residue_logic(self, waiting_beats: int) -> Logic:
-        """Both cores pack the residues into words, and unpack them again beside their digits."""
+        """Both cores pack the residues into words, and unpack them again beside their entries."""
         yield from self.cell_gearing.logic()
         yield from self.cell_gearing.logic()
-        if self.keeps_digits:
-            yield from memory_logic(waiting_beats, self.lanes * self.ranks.digit_bits)
+        if self.keeps_entries:
+            yield from memory_logic(waiting_beats, self.lanes * self.ranks.entry_bits)
 
 
 def _packer_width(sizes: list[int]) -> int:

@@ -17,8 +17,8 @@ from ..model.options import Options
 from ..model.refusal import flag
 from .balanced import BalancedPlan
 from .dense import DensePlan
-from .digits import GrayPlan, QuantizedPlan, ThresholdPlan
 from .inner import INNER_PLANS
+from .inversions import GrayPlan, QuantizedPlan, ThresholdPlan
 from .plan import Plan
 from .polynomial import PolynomialPlan
 

@@ -56,7 +56,7 @@ class PolynomialPlan(Plan):
 
     @property
     def read_latency(self) -> int:
-        ranking = self.ranks.ranker_latency + self.ranks.lehmer_latency
+        ranking = self.ranks.ranker_latency + self.ranks.leveler_latency
         sorting = ranking + (1 + self.closes_gaps) * self.replay_latency
         correcting = ACCUMULATE_LATENCY + self.inner.last_word_latency + DIFFERENCE_LATENCY
         return sorting + correcting + INTERPOLATE_LATENCY + self.a0_latency + CHECK_LATENCY

@@ -1,4 +1,4 @@
-"""This plan picks and times the circuits that turn charges into digits, and digits into levels."""
+"""This plan picks and times the circuits between charges, inversion vectors and levels."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ MOST_CHAIN_CELLS = 32
 MOST_TREE_CHARGE_BITS = 16
 SHALLOW_RAM_BITS = 5
 ARRIVAL_LATENCY = SUM_LATENCY = 1
-"""The ranker's window registers each arriving charge, and its tree each digit that it sums."""
+"""The ranker's window registers each arriving charge, and its tree each entry that it sums."""
 RECORD_LATENCY = TURN_LATENCY = 1
 """A tier registers its node's record, and then the child to which the cell turns."""
 
@@ -47,7 +47,7 @@ class RankPlan:
         return min(self.lanes, self.cells)
 
     @property
-    def digit_bits(self) -> int:
+    def entry_bits(self) -> int:
         return (self.cells - 1).bit_length()
 
     @property
@@ -71,12 +71,12 @@ class RankPlan:
     def link_cycles(self) -> int:
         """A link of the chain compares and increments: in one cycle if the levels are narrow.
         At 4 bits that costs LUTs, which only the registers saved in several lanes make up for."""
-        return 1 if self.digit_bits <= (4 if self.lanes > 1 else 3) else 2
+        return 1 if self.entry_bits <= (4 if self.lanes > 1 else 3) else 2
 
     @property
-    def lehmer_latency(self) -> int:
+    def leveler_latency(self) -> int:
         if self.levels_by_tree:
-            return 2 * reverser_latency(self.cells) + tree_latency(self.digit_bits)
+            return 2 * reverser_latency(self.cells) + tree_latency(self.entry_bits)
         return self.cells * self.link_cycles
 
     @property
@@ -86,14 +86,14 @@ class RankPlan:
 
     def ranker_logic(self) -> Logic:
         if self.ranks_by_tree:
-            yield "ranker's tree", self.charge_bits * (150 + 3 * self.digit_bits)
+            yield "ranker's tree", self.charge_bits * (150 + 3 * self.entry_bits)
         else:
             yield "ranker's window", self.pairs * (self.charge_bits + 1)
 
     def leveler_logic(self) -> Logic:
         if self.levels_by_tree:
-            yield "leveler's tree", 110 * self.digit_bits
-            yield from memory_logic(self.cells, self.digit_bits, copies=2)  # The two reversers.
+            yield "leveler's tree", 110 * self.entry_bits
+            yield from memory_logic(self.cells, self.entry_bits, copies=2)  # The two reversers.
         else:
             links = self.pairs + 2 * max(self.cells, self.lanes)
-            yield "leveler's chain", links * self.digit_bits
+            yield "leveler's chain", links * self.entry_bits

@@ -14,7 +14,7 @@ from rmhdl import make_code
 from rmhdl.flow.synth import TARGETS, synthesize_verilog
 from rmhdl.flow.verilog import core_modules, to_verilog
 from rmhdl.hdl.inner.bch.decoder import BchDecoder
-from rmhdl.hdl.registers import delay
+from rmhdl.hdl.parts.registers import delay
 from rmhdl.model.inner.bch import Bch
 from rmhdl.model.options import flag
 from rmhdl.plan.factory import plan_for

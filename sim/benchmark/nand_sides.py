@@ -14,7 +14,7 @@ from amaranth.lib.wiring import In, Out
 from rmhdl import NandReader, NandWriter, make_code
 from rmhdl.flow.verilog import to_verilog
 from rmhdl.hdl.nand.scrambler import Descrambler
-from rmhdl.hdl.stage import Beats, Link, feed
+from rmhdl.hdl.parts.stage import Beats, Link, feed
 from rmhdl.model.code import Code
 from rmhdl.plan.nand import NandPlan
 from rmhdl.plan.roles import NAND_READER, clean_cycles_per_block, cycles_per_block

@@ -17,8 +17,8 @@ from amaranth import Cat, Fragment, Mux, Signal, Value
 from amaranth.sim import Simulator
 
 from rmhdl import Code, RmhdlError
-from rmhdl.hdl.exit import Exit
-from rmhdl.hdl.intake import Intake
+from rmhdl.hdl.shell.exit import Exit
+from rmhdl.hdl.shell.intake import Intake
 from rmhdl.model.symbols import ceil_div
 from rmhdl.plan.handshakes import RELEASE_CYCLES, CoreTiming
 from rmhdl.plan.plan import EXIT_LATENCY

@@ -6,7 +6,7 @@ from amaranth import Array, Cat, Const, Mux, Signal, Value
 from amaranth.lib import data
 
 from rmhdl import Code, Decoder, Encoder
-from rmhdl.hdl.registers import wire
+from rmhdl.hdl.parts.registers import wire
 
 from .bench import Bench
 from .ports import Ports, add_core

@@ -9,15 +9,15 @@ from unittest.mock import patch
 
 from amaranth import Const, Module, Signal, Value
 
-from rmhdl.hdl import exit as exit_module
-from rmhdl.hdl.counting import Occupancy, Sequencer
-from rmhdl.hdl.digits.cell_logic import GrayLogic
-from rmhdl.hdl.exit import Exit
 from rmhdl.hdl.inner.bch.search import ChienSearch
-from rmhdl.hdl.intake import Intake
-from rmhdl.hdl.message_buffer import MessageBuffer
-from rmhdl.hdl.ranks import ranker
-from rmhdl.hdl.ranks.counter_tree import Tier
+from rmhdl.hdl.paper import inversion_counter
+from rmhdl.hdl.paper.cell_logic import GrayLogic
+from rmhdl.hdl.paper.counter_tree import Tier
+from rmhdl.hdl.parts.counting import Occupancy, Sequencer
+from rmhdl.hdl.shell import exit as exit_module
+from rmhdl.hdl.shell.exit import Exit
+from rmhdl.hdl.shell.intake import Intake
+from rmhdl.hdl.shell.message_buffer import MessageBuffer
 
 
 @dataclass(frozen=True)
@@ -93,14 +93,14 @@ STALE_COUNTS = _amended("a tier keeps the last group's counts", Tier, _stay_stal
 UNCORRECTED_BIT = _amended("a word's first bit is never corrected", ChienSearch, _skip_first_bit)
 UNCOUNTED_CELL = _wrapped(
     "the window leaves a cell out",
-    ranker,
+    inversion_counter,
     "popcount",
     lambda real, m, bits, *latency: real(m, bits[1:], *latency),
 )
 INVERTED_VALUE = _wrapped(
     "a cell's lowest bit is inverted",
     GrayLogic,
-    "digit",
+    "entry",
     lambda real, logic, value: real(logic, (value ^ 1)[: len(value)]),
 )
 KEPT_EXCESS = _wrapped(

@@ -2,8 +2,8 @@
 
 from amaranth import Fragment, Mux, Signal, Value
 
-from rmhdl.hdl.bus import Bus
-from rmhdl.hdl.intake import Intake
+from rmhdl.hdl.shell.bus import Bus
+from rmhdl.hdl.shell.intake import Intake
 from rmhdl.plan.handshakes import CoreTiming
 
 from .bench import Bench

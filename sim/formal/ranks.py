@@ -1,14 +1,14 @@
-"""Digits to levels to digits is the identity."""
+"""Entries to levels to entries is the identity."""
 
 from typing import Any
 from unittest.mock import patch
 
 from amaranth import Cat, Fragment, Module, Mux, Signal
 
-from rmhdl.hdl.ranks.lehmer_decoder import LehmerDecoder
-from rmhdl.hdl.ranks.ranker import Ranker
-from rmhdl.hdl.registers import wire
-from rmhdl.hdl.stage import feed
+from rmhdl.hdl.paper.inversion_counter import InversionCounter
+from rmhdl.hdl.paper.map_j import PermutationBuilder
+from rmhdl.hdl.parts.registers import wire
+from rmhdl.hdl.parts.stage import feed
 from rmhdl.plan import ranks as rank_plan
 from rmhdl.plan.ranks import RankPlan
 
@@ -27,28 +27,28 @@ class TreePlan(RankPlan):
         return True
 
 
-def digits_return(bench: Bench, kind: type[RankPlan], cells: int, lanes: int = 1) -> None:
-    """Groups of any digits come one after another, with any gaps between them."""
+def entries_return(bench: Bench, kind: type[RankPlan], cells: int, lanes: int = 1) -> None:
+    """Groups of any entries come one after another, with any gaps between them."""
     plan = kind(cells, lanes, charge_bits=(cells - 1).bit_length())
     # Below the root, the tiers read their RAMs in two cycles, as the wide tiers of a large tree do.
     with patch.object(rank_plan, "SHALLOW_RAM_BITS", 0):
-        lehmer, ranker = LehmerDecoder(plan, groups=1), Ranker(plan)
-        bench.m.submodules += [Fragment.get(lehmer, None), Fragment.get(ranker, None)]
-        latency = plan.lehmer_latency + plan.ranker_latency
-    m, sent, levels, returned = bench.m, lehmer.input, lehmer.output, ranker.output
+        builder, ranker = PermutationBuilder(plan, groups=1), InversionCounter(plan)
+        bench.m.submodules += [Fragment.get(builder, None), Fragment.get(ranker, None)]
+        latency = plan.leveler_latency + plan.ranker_latency
+    m, sent, levels, returned = bench.m, builder.input, builder.output, ranker.output
     feed(m, levels, ranker.input)
 
     beat = bench.position(plan.beats, sent.valid)
     m.d.comb += sent.valid.eq((beat != 0) | bench.free())
     m.d.comb += sent.last.eq(sent.valid & (beat == plan.beats - 1))
-    for lane, digit in enumerate(sent.data):
-        wish, cell = bench.free(plan.digit_bits), beat * lanes + lane
-        m.d.comb += digit.eq(Mux(sent.valid & (wish > cell), cell, wish))
+    for lane, entry in enumerate(sent.data):
+        wish, cell = bench.free(plan.entry_bits), beat * lanes + lane
+        m.d.comb += entry.eq(Mux(sent.valid & (wish > cell), cell, wish))
 
     due = bench.history(sent.valid, latency)[-1]
     expected = Cat(bench.history(bit, latency)[-1] for bit in sent.data.as_value())
     bench.claim("each beat comes back on time", returned.valid == due)
-    bench.claim("with the same digits", returned.data.as_value() == expected, when=due)
+    bench.claim("with the same entries", returned.data.as_value() == expected, when=due)
     bench.claim("a group has every level", _levels_seen(m, levels, cells).all(), when=levels.last)
     bench.witness(bench.ever(returned.last) & returned.last & (returned.data[-1] == cells - 1))
 

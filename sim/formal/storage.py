@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from amaranth import Const, Mux, Signal, Value
 
 from rmhdl import Code, Encoder
-from rmhdl.hdl.message_buffer import MessageBuffer
-from rmhdl.hdl.registers import wire
-from rmhdl.hdl.storage import Queue, Ram
+from rmhdl.hdl.parts.registers import wire
+from rmhdl.hdl.parts.storage import Queue, Ram
+from rmhdl.hdl.shell.message_buffer import MessageBuffer
 from rmhdl.model.symbols import ceil_div
 
 from .bench import Bench

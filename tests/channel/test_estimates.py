@@ -12,7 +12,7 @@ from rmhdl.channel.choose.estimates import plain_errors, rank_errors
 from rmhdl.channel.choose.estimates.counts import more_than, repeated
 from rmhdl.channel.models.formulas import Gaussian, Wear
 from rmhdl.channel.models.measured import Measured
-from rmhdl.model.permutation import levels_from_digits
+from rmhdl.model.permutation import levels_from_entries
 from rmhdl.model.symbols import to_gray
 
 ENOUGH_BLOCKS = 40
@@ -97,9 +97,9 @@ def exact_group_errors(channel, bits):
     charges = np.indices([1 << bits] * 4).reshape(4, -1)
     read = [np.minimum((charges[:c] < charges[c]).sum(axis=0), [0, 1, 1, 3][c]) for c in range(4)]
     errors = np.zeros(5)
-    for digits in product([0], range(2), range(2), range(4)):
-        wrong = sum(np.bitwise_count(to_gray(a) ^ to_gray(b)) for a, b in zip(digits, read))
-        levels = np.array(levels_from_digits(digits))
+    for entries in product([0], range(2), range(2), range(4)):
+        wrong = sum(np.bitwise_count(to_gray(a) ^ to_gray(b)) for a, b in zip(entries, read))
+        levels = np.array(levels_from_entries(entries))
         errors += np.bincount(wrong, chances[levels[:, None], charges].prod(axis=0), 5) / 16
     return errors
 

@@ -12,7 +12,7 @@ from amaranth.lib.wiring import In, Out
 from rmhdl.flow.tools import run_tool
 from rmhdl.flow.verilog import to_verilog
 from rmhdl.flow.verilog.macros import ECP5_MACRO, NO_INITIAL_MACRO, RAM_MACRO
-from rmhdl.hdl.storage import Ram, rom
+from rmhdl.hdl.parts.storage import Ram, rom
 from sim.netlist import BLOCK_RAM_MODEL
 from tests.flow.benches import cores_of, files_of, verdict
 from tests.flow.designs import icarus, lint

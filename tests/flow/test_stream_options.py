@@ -9,7 +9,8 @@ from rmhdl import make_code
 from rmhdl.flow.cosim import Bench, Block, Burst, Core, Mismatch
 from rmhdl.flow.cosim.fallback import AmaranthPlayer
 from rmhdl.flow.cosim.stimulus import random_bursts
-from rmhdl.hdl import cores, crc, intake
+from rmhdl.hdl import cores
+from rmhdl.hdl.shell import crc, intake
 from rmhdl.plan.manifest import manifest
 from rmhdl.plan.plan import ROLES
 

@@ -17,7 +17,7 @@ from rmhdl.flow.synth import (
 )
 from rmhdl.flow.tools import ToolError
 from rmhdl.flow.verilog import to_verilog
-from rmhdl.hdl.storage import Ram
+from rmhdl.hdl.parts.storage import Ram
 
 # Every cell of it can be counted by hand. No pin package has room for its ports.
 KNOWN = r"""

@@ -7,9 +7,8 @@ model of its own: then the stages after it notice a fault.
 from collections import Counter
 from itertools import accumulate, cycle, islice
 
-from rmhdl import digits_from_charges, levels_from_digits
 from rmhdl.model.constructions.balanced_ranks import find_gaps
-from rmhdl.model.permutation import cells_by_charge
+from rmhdl.model.permutation import cells_by_charge, entries_from_charges, levels_from_entries
 from rmhdl.model.symbols import from_symbols, to_symbols
 from tests.hdl.harness import cell_beats
 
@@ -18,9 +17,9 @@ def words(number, width, count):
     return to_symbols(number, 1 << width, count)
 
 
-def digits_of(code, cells):
+def entries_of(code, cells):
     groups = (cells[i : i + code.cells] for i in range(0, len(cells), code.cells))
-    return [digit for group in groups for digit in digits_from_charges(group)]
+    return [entry for group in groups for entry in entries_from_charges(group)]
 
 
 def as_number(code, cells):
@@ -53,8 +52,8 @@ def bus_words(plan, message):
     return words(message, plan.bus_gearing.width, plan.bus_gearing.words)
 
 
-def digit_write(plan, message, levels):
-    code, bits = plan.code, plan.ranks.digit_bits
+def entry_write(plan, message, levels):
+    code, bits = plan.code, plan.ranks.entry_bits
     reversers = dict.fromkeys(
         ["leveler.backward", "leveler.forward"][: 2 * plan.ranks.levels_by_tree]
     )
@@ -62,19 +61,19 @@ def digit_write(plan, message, levels):
         "bus_gearbox": None,
         **inner_encoder(plan, levels),
         "cell_gearbox": None,
-        "mapper": cell_beats(digits_of(code, levels), bits, plan.lanes),
+        "mapper": cell_beats(entries_of(code, levels), bits, plan.lanes),
         **reversers,
         "leveler": cell_beats(levels, bits, plan.lanes),
     }
 
 
-def digit_read(plan, message, levels, charges):
+def entry_read(plan, message, levels, charges):
     code, word = plan.code, as_number(plan.code, charges)
     sizes = list(islice(cycle(plan.beat_bits), plan.cell_beats))
     return {
         "erasure": [0],
         "stuck": [0],
-        "ranker": cell_beats(digits_of(code, charges), plan.ranks.digit_bits, plan.lanes),
+        "ranker": cell_beats(entries_of(code, charges), plan.ranks.entry_bits, plan.lanes),
         "quantizer": [(word >> end - n) % (1 << n) for n, end in zip(sizes, accumulate(sizes))],
         "cell_gearbox": words(word, plan.inner.width, plan.inner.words),
         **inner_decoder(plan, levels),
@@ -94,14 +93,14 @@ def dense_residues(plan, cells):
 
 
 def dense_write(plan, message, levels):
-    code, bits = plan.code, plan.ranks.digit_bits
-    digits = [
+    code, bits = plan.code, plan.ranks.entry_bits
+    entries = [
         x << place.parity_bits for x, place in zip(code.values_of(message), code.layout.places)
     ]
     return {
         "bus_gearbox": None,
-        "converter": cell_beats(digits, bits, plan.lanes),
-        **dense_residues(plan, code.levels_of(digits)),
+        "converter": cell_beats(entries, bits, plan.lanes),
+        **dense_residues(plan, code.levels_of(entries)),
         **inner_encoder(plan, levels),
         **dict.fromkeys(["leveler.backward", "leveler.forward"][: 2 * plan.ranks.levels_by_tree]),
         "leveler": cell_beats(levels, bits, plan.lanes),
@@ -109,11 +108,11 @@ def dense_write(plan, message, levels):
 
 
 def dense_read(plan, message, levels, charges):
-    code, bits = plan.code, plan.ranks.digit_bits
+    code, bits = plan.code, plan.ranks.entry_bits
     return {
         "erasure": [0],
         "stuck": [0],
-        "ranker": cell_beats(digits_of(code, charges), bits, plan.lanes),
+        "ranker": cell_beats(entries_of(code, charges), bits, plan.lanes),
         **dense_residues(plan, charges),
         **inner_decoder(plan, levels),
         "restorer": cell_beats(code.values_of(message), bits, plan.lanes),
@@ -176,13 +175,13 @@ def polynomial_write(plan, message, levels):
 
 
 def polynomial_read(plan, message, levels, charges):
-    digits = digits_from_charges(charges)
+    entries = entries_from_charges(charges)
     return {
         "erasure": [0],
         "stuck": [0],
-        "ranker": digits,
-        "gap_closer": digits,
-        "leveler": levels_from_digits(digits),
+        "ranker": entries,
+        "gap_closer": entries,
+        "leveler": levels_from_entries(entries),
         "inverter": rising(charges),
         "accumulator": plan.code.word_of(charges),
         **inner_decoder(plan, levels),
@@ -194,7 +193,7 @@ def polynomial_read(plan, message, levels, charges):
 
 
 MODELS = {
-    **dict.fromkeys(["gray", "threshold", "quantized"], (digit_write, digit_read)),
+    **dict.fromkeys(["gray", "threshold", "quantized"], (entry_write, entry_read)),
     "dense": (dense_write, dense_read),
     "polynomial": (polynomial_write, polynomial_read),
     "balanced": (balanced_write, balanced_read),

@@ -69,10 +69,10 @@ def test_the_stimulus_has_codewords_that_stand_for_no_message():
     code = make_code("dense", cells=22, t=1, data_bytes=15)
     causes = set()
     for charges in aimed_readings(code, rounds=12):
-        digits, codeword = code.digits_of(charges), code.bch.correct(code.word_of(charges))
+        entries, codeword = code.entries_of(charges), code.bch.correct(code.word_of(charges))
         if codeword is not None:
             payload, corrected, _ = code.recover(charges)
-            stray = None in code.restored_digits(digits, codeword)
+            stray = None in code.restored_entries(entries, codeword)
             fill = payload >> code.payload_bits > 0
             causes.add("stray" if stray else "run" if corrected is None else "fill" if fill else "")
     assert causes == {"", "stray", "run", "fill"}

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rmhdl.hdl.sharing import count_luts, lightest_basis, share_terms, span
+from rmhdl.hdl.parts.sharing import count_luts, lightest_basis, share_terms, span
 
 
 def forms_up_to(bits, most):

@@ -11,9 +11,9 @@ from amaranth.lib import wiring
 
 from rmhdl import Decoder, Encoder, make_code
 from rmhdl.codes.registry import CONSTRUCTIONS
-from rmhdl.hdl.ranks.ranker import Ranker
-from rmhdl.hdl.stage import Stage, chain
-from rmhdl.plan import balanced, digits, gearing, ranks
+from rmhdl.hdl.paper.inversion_counter import InversionCounter
+from rmhdl.hdl.parts.stage import Stage, chain
+from rmhdl.plan import balanced, gearing, inversions, ranks
 from rmhdl.plan.factory import plan_for
 from rmhdl.plan.inner import bch
 from tests.hdl.harness import cell_beats, simulate
@@ -109,8 +109,8 @@ def test_each_stage_of_an_ldpc_core_keeps_to_its_plan(core):
     ("name", "core", "stage", "owner", "member", "wrong"),
     [
         ("gray", Decoder, "ranker", ranks.RankPlan, "ranker_latency", 8),
-        ("gray", Encoder, "leveler", ranks.RankPlan, "lehmer_latency", 7),
-        ("threshold", Encoder, "mapper", digits.ThresholdPlan, "digit_latency", 3),
+        ("gray", Encoder, "leveler", ranks.RankPlan, "leveler_latency", 7),
+        ("threshold", Encoder, "mapper", inversions.ThresholdPlan, "entry_latency", 3),
     ],
 )
 def test_a_wrong_latency_names_its_stage(name, core, stage, owner, member, wrong):
@@ -149,7 +149,7 @@ def test_a_plan_that_drifts_names_its_stage(name, core, stage, member):
         ("balanced", Decoder, balanced, "LABEL_LATENCY"),
         ("gray", Encoder, bch, "PARITY_LATENCY"),
         ("gray", Decoder, bch, "ROOT_LATENCY"),
-        ("gray", Decoder, digits, "GRAY_LATENCY"),
+        ("gray", Decoder, inversions, "GRAY_LATENCY"),
         ("gray", Decoder, gearing, "WORD_LATENCY"),
         ("gray", Decoder, ranks, "ARRIVAL_LATENCY"),
     ],
@@ -164,6 +164,9 @@ def test_adding_a_register_is_one_edit(name, core, plan, term, monkeypatch):
 
 
 def test_links_of_different_widths_do_not_connect():
-    narrow, wide = Ranker(ranks.RankPlan(4, 1, 2)), Ranker(ranks.RankPlan(4, 1, 3))
+    narrow, wide = (
+        InversionCounter(ranks.RankPlan(4, 1, 2)),
+        InversionCounter(ranks.RankPlan(4, 1, 3)),
+    )
     with pytest.raises(wiring.ConnectionError, match=r"3 bits.* the 2 of"):
         chain(Module(), narrow.output, wide=wide)

@@ -8,16 +8,16 @@ from amaranth import Module, Signal, Value
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rmhdl import digits_from_charges, levels_from_digits
-from rmhdl.hdl.counting import popcount
 from rmhdl.hdl.inner.bch import search
 from rmhdl.hdl.inner.bch.decoder import BchDecoder
 from rmhdl.hdl.inner.bch.encoder import BchEncoder
-from rmhdl.hdl.linear import linear_map
-from rmhdl.hdl.ranks.lehmer_decoder import LehmerDecoder
-from rmhdl.hdl.ranks.ranker import Ranker
-from rmhdl.hdl.tables import lookup
+from rmhdl.hdl.paper.inversion_counter import InversionCounter
+from rmhdl.hdl.paper.map_j import PermutationBuilder
+from rmhdl.hdl.parts.counting import popcount
+from rmhdl.hdl.parts.linear import linear_map
+from rmhdl.hdl.parts.tables import lookup
 from rmhdl.model.inner.bch import Bch
+from rmhdl.model.permutation import entries_from_charges, levels_from_entries
 from rmhdl.model.symbols import from_symbols, hamming_distance, to_symbols
 from rmhdl.plan.depths import popcount_latency
 from rmhdl.plan.inner.bch import BchPlan
@@ -100,15 +100,17 @@ def test_ranker_and_leveler(cells, lanes):
         [rng.choice(pool) for _ in range(cells)] for pool in (range(256), [0, 255], [7, 8, 9])
     ]
     groups += [list(range(cells)), list(range(cells))[::-1]]
-    digits = [digits_from_charges(group) for group in groups]
-    digit_beats = [cell_beats(group, plan.digit_bits, lanes) for group in digits]
-    level_beats = [cell_beats(levels_from_digits(d), plan.digit_bits, lanes) for d in digits]
+    entries = [entries_from_charges(group) for group in groups]
+    entry_beats = [cell_beats(group, plan.entry_bits, lanes) for group in entries]
+    level_beats = [cell_beats(levels_from_entries(d), plan.entry_bits, lanes) for d in entries]
 
     charge_beats = [cell_beats(group, 8, lanes) for group in groups]
-    (seen,) = run_stage(Ranker(plan), charge_beats, plan.beats, plan.ranker_latency + 2)
-    assert seen == delayed(digit_beats, plan.ranker_latency)
-    (seen,) = run_stage(LehmerDecoder(plan, 1), digit_beats, plan.beats, plan.lehmer_latency + 2)
-    assert seen == delayed(level_beats, plan.lehmer_latency)
+    (seen,) = run_stage(InversionCounter(plan), charge_beats, plan.beats, plan.ranker_latency + 2)
+    assert seen == delayed(entry_beats, plan.ranker_latency)
+    (seen,) = run_stage(
+        PermutationBuilder(plan, 1), entry_beats, plan.beats, plan.leveler_latency + 2
+    )
+    assert seen == delayed(level_beats, plan.leveler_latency)
 
 
 def words_of(symbols, plan):

@@ -5,7 +5,8 @@ import subprocess
 import sys
 from itertools import combinations, product
 
-from rmhdl import Decoded, digits_from_charges, kendall_distance, levels_from_digits
+from rmhdl import Decoded, kendall_distance
+from rmhdl.model.permutation import entries_from_charges, levels_from_entries
 
 
 def random_message(code, rng):
@@ -100,39 +101,39 @@ def _walk(cell_map, levels, cell, step):
     """The swaps that move a cell up or down until its value changes; None if it never does."""
     earlier = set(levels[:cell])
     level = levels[cell]
-    digit = sum(other < level for other in earlier)
-    written, walk = cell_map.value(cell, digit), []
+    entry = sum(other < level for other in earlier)
+    written, walk = cell_map.value(cell, entry), []
     while 0 <= level + step < len(levels):
         walk.append(min(level, level + step))
         level += step
-        digit += step * (level in earlier)
-        if cell_map.value(cell, digit) != written:
+        entry += step * (level in earlier)
+        if cell_map.value(cell, entry) != written:
             return walk
     return None
 
 
-def aimed_digits(code, levels, count):
-    """Move the cheapest digits by `count` steps in all. A swap moves one digit one step, so this
+def aimed_entries(code, levels, count):
+    """Move the cheapest entries by `count` steps in all. A swap moves one entry one step, so this
     is at least as bad as that many swaps, which on most messages waste some on other cells."""
     cell_map, cells = code.cell_map, code.cells
-    groups = [digits_from_charges(levels[i : i + cells]) for i in range(0, len(levels), cells)]
-    for cell, digits in product(range(cells), groups):
+    groups = [entries_from_charges(levels[i : i + cells]) for i in range(0, len(levels), cells)]
+    for cell, entries in product(range(cells), groups):
         if count and code.cell_symbols[cell]:
-            written = cell_map.value(cell, digits[cell])
+            written = cell_map.value(cell, entries[cell])
             wrong = [
-                d - digits[cell] for d in range(cell + 1) if cell_map.value(cell, d) != written
+                d - entries[cell] for d in range(cell + 1) if cell_map.value(cell, d) != written
             ]
             move = max(-count, min(count, min(wrong, key=abs)))
-            digits[cell] += move
+            entries[cell] += move
             count -= abs(move)
-    return [level for digits in groups for level in levels_from_digits(digits)]
+    return [level for entries in groups for level in levels_from_entries(entries)]
 
 
 def assert_survives_aimed_errors(code, rng):
     message = random_message(code, rng)
     levels = code.encode(message)
     assert_reads(code, aimed_swaps(code, levels, code.kendall_radius), message)
-    corrected = assert_reads(code, aimed_digits(code, levels, code.kendall_radius), message)
+    corrected = assert_reads(code, aimed_entries(code, levels, code.kendall_radius), message)
     # Half of the threshold cells cost one more when they hold a 0.
     assert corrected == code.t or (code.construction == "threshold" and corrected > code.t / 2)
 

@@ -12,22 +12,22 @@ MAPS |= {f"quantized-{q}": QuantizedMap(q) for q in (2, 3, 4, 8, 16)}
 
 
 @pytest.mark.parametrize("name", MAPS)
-def test_every_digit_reads_and_each_wrong_symbol_has_its_cost(name):
+def test_every_entry_reads_and_each_wrong_symbol_has_its_cost(name):
     cell_map = MAPS[name]
     for cell in range(130):
         held = cell_map.symbols(cell)
-        reads = [cell_map.value(cell, digit) for digit in range(cell + 1)]
+        reads = [cell_map.value(cell, entry) for entry in range(cell + 1)]
         assert set(reads) == set(range(cell_map.alphabet**held))
         symbols = [to_symbols(value, cell_map.alphabet, held) for value in reads]
         costs = []
         for value in set(reads):
-            written = cell_map.digit(cell, value)
+            written = cell_map.entry(cell, value)
             assert 0 <= written <= cell
             assert reads[written] == value
             costs += [
-                abs(digit - written) / hamming_distance(symbols[digit], symbols[written])
-                for digit in range(cell + 1)
-                if reads[digit] != value
+                abs(entry - written) / hamming_distance(symbols[entry], symbols[written])
+                for entry in range(cell + 1)
+                if reads[entry] != value
             ]
         assert not held or min(costs) == cell_map.cost(cell)
 
@@ -39,16 +39,16 @@ def test_quantized_takes_the_largest_odd_step_and_reads_the_nearest(alphabet):
         steps = [step for step in range(3, cell + 1, 2) if step * (alphabet - 1) <= cell]
         assert cell_map.symbols(cell) == bool(steps) == (cell >= 3 * (alphabet - 1))
         if not steps:
-            assert cell_map.digit(cell, 0) == 0
+            assert cell_map.entry(cell, 0) == 0
             continue
         step = steps[-1]
-        assert [cell_map.digit(cell, s) for s in range(alphabet)] == [
+        assert [cell_map.entry(cell, s) for s in range(alphabet)] == [
             s * step for s in range(alphabet)
         ]
         assert cell_map.cost(cell) == (step + 1) // 2
-        for digit in range(cell + 1):
-            nearest = min(range(alphabet), key=lambda symbol: abs(symbol * step - digit))
-            assert cell_map.value(cell, digit) == nearest
+        for entry in range(cell + 1):
+            nearest = min(range(alphabet), key=lambda symbol: abs(symbol * step - entry))
+            assert cell_map.value(cell, entry) == nearest
 
 
 def test_gray_loses_bits_in_step_with_the_cells_yet_the_redundancy_figures_hold():

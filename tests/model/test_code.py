@@ -110,7 +110,7 @@ def test_only_the_order_of_the_charges_matters(rng):
     levels = np.array(DEFAULT.encode(message))
     for charges in (levels.astype(np.uint8) * 4, np.exp(levels / 7) - 50, tuple(levels)):
         assert DEFAULT.decode(charges) == Decoded(message)
-    assert DEFAULT.decode([8] + [7] * 61) == Decoded(bytes(28))  # Tied: every digit is 0.
+    assert DEFAULT.decode([8] + [7] * 61) == Decoded(bytes(28))  # Tied: every entry is 0.
 
 
 def test_status_bits():

@@ -9,12 +9,13 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from rmhdl import Decoded, OptionError, kendall_distance, levels_from_digits, make_code
+from rmhdl import Decoded, OptionError, kendall_distance, make_code
 from rmhdl.batch import batch_codec
 from rmhdl.model.constructions import dense_layout
 from rmhdl.model.constructions.dense_layout import Place, best_runs, modulus_bits
 from rmhdl.model.field import PRIMITIVE_POLYNOMIALS
 from rmhdl.model.inner.bch import Bch
+from rmhdl.model.permutation import levels_from_entries
 from rmhdl.model.symbols import hamming_distance
 from tests.model.helpers import advised, assert_round_trips, kendall_ball, random_message
 
@@ -107,15 +108,17 @@ def levels_by_the_docs(code, message):
                 number, value = divmod(number, radix)
                 values.append(value)
 
-    def is_codeword(digits):
+    def is_codeword(entries):
         word = 0
-        for digit, width in zip(digits, widths):
-            word = word << width | digit % 2**width ^ digit % 2**width >> 1
+        for entry, width in zip(entries, widths):
+            word = word << width | entry % 2**width ^ entry % 2**width >> 1
         return remainder(word, int(generator)) == 0
 
     choices = product(*(range(x << b, x + 1 << b) for x, b in zip(values, p)))
-    (digits,) = filter(is_codeword, choices)
-    return [x for at in range(0, len(digits), n) for x in levels_from_digits(digits[at : at + n])]
+    (entries,) = filter(is_codeword, choices)
+    return [
+        x for at in range(0, len(entries), n) for x in levels_from_entries(entries[at : at + n])
+    ]
 
 
 def remainder(word, generator):
@@ -149,13 +152,13 @@ def test_a_move_within_t_flips_no_more_bits_and_is_undone(t):
     for rounded, parity in product((False, True), (0, 1, 10 * cells)):
         group = dense_layout.lay_group(cells, modulus_bits(t), rounded, parity)
         for cell, place in enumerate(group.places):
-            for digit in range(place.limit):
-                for read in range(max(0, digit - t), min(cell, digit + t) + 1):
-                    assert (place.gray(digit) ^ place.gray(read)).bit_count() <= abs(read - digit)
-                    assert place.restored(read, digit % (1 << place.residue_bits)) == digit
+            for entry in range(place.limit):
+                for read in range(max(0, entry - t), min(cell, entry + t) + 1):
+                    assert (place.gray(entry) ^ place.gray(read)).bit_count() <= abs(read - entry)
+                    assert place.restored(read, entry % (1 << place.residue_bits)) == entry
 
 
-def test_a_digit_with_no_one_nearest_in_range_is_not_restored():
+def test_an_entry_with_no_one_nearest_in_range_is_not_restored():
     place = Place(radix=3, parity_bits=4, residue_bits=4)
     assert [place.restored(20, residue) for residue in (11, 12, 13)] == [27, None, 13]
     assert [place.restored(read, 0) for read in (39, 41, 50)] == [32, None, None]
@@ -210,7 +213,7 @@ def test_every_order_is_flagged_or_near_the_message_that_it_gives(step):
         else:
             written = code.encode(decoded.message)
             assert hamming_distance(word, code.word_of(written)) == decoded.corrected
-            moves = [abs(a - b) for a, b in zip(code.digits_of(order), code.digits_of(written))]
+            moves = [abs(a - b) for a, b in zip(code.entries_of(order), code.entries_of(written))]
             assert all(x < 2 for x, place in zip(moves, code.layout.places) if place.wraps)
     assert flagged_codewords
 
@@ -256,13 +259,13 @@ def test_the_docs_give_the_losses_to_a_stray_cell():
 
 
 @pytest.mark.parametrize(("crc", "flagged"), [(0, False), (16, True)])
-def test_only_a_crc_sees_a_digit_that_moves_by_its_whole_modulus(crc, flagged):
+def test_only_a_crc_sees_an_entry_that_moves_by_its_whole_modulus(crc, flagged):
     """The docs warn of this."""
     code = dense(crc=crc)
     message = bytes(code.message_bytes)
-    digits = code.digits_of(code.encode(message))
-    digits[-1] += 16 if digits[-1] < 32 else -16
-    charges = code.levels_of(digits)
+    entries = code.entries_of(code.encode(message))
+    entries[-1] += 16 if entries[-1] < 32 else -16
+    charges = code.levels_of(entries)
     assert kendall_distance(charges, code.encode(message)) == 16
     decoded = code.decode(charges)
     assert decoded.uncorrectable == flagged and decoded != Decoded(message)

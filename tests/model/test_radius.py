@@ -88,9 +88,9 @@ def assert_tight(code, message):
         options("quantized", 24, 30, alphabet=4, data_bytes=16),
     ],
 )
-def test_swaps_aimed_at_the_cheapest_digits(settings, rng):
+def test_swaps_aimed_at_the_cheapest_entries(settings, rng):
     code = make_code(**settings)
-    # With all digits 0, a cell that rises passes only earlier cells, so no swap is wasted.
+    # With all entries 0, a cell that rises passes only earlier cells, so no swap is wasted.
     assert_tight(code, bytes(code.message_bytes))
     for _ in range(5):
         assert_survives_aimed_errors(code, rng)

@@ -34,8 +34,8 @@ def test_the_least_gap_is_not_the_papers():
 
 
 @pytest.mark.parametrize(("cells", "groups"), [(16, 1), (20, 1), (17, 3), (40, 1), (70, 2)])
-def test_the_bound_is_the_least_sum_of_digit_gaps(cells, groups):
-    """By trying every pair of digits in each cell, and every share of the bits among the cells."""
+def test_the_bound_is_the_least_sum_of_entry_gaps(cells, groups):
+    """By trying every pair of entries in each cell, and every share of the bits among the cells."""
     least = {0: 0}
     for cell in [*range(cells)] * groups:
         words = range(2 ** ((cell + 1).bit_length() - 1))

@@ -10,9 +10,9 @@ from ...codes.registry import ByModel
 from ...model.code import Code
 from ...model.constructions.balanced import BalancedCode
 from ...model.constructions.dense import DenseCode
-from ...model.constructions.digit_code import DigitCode
+from ...model.constructions.inversion_code import InversionCode
 from ...model.constructions.polynomial import PolynomialCode
-from ...model.permutation import digits_from_charges, levels_from_digits
+from ...model.permutation import entries_from_charges, levels_from_entries
 from .dense_reads import DenseReads
 from .reads import Reads, deck
 
@@ -23,7 +23,7 @@ MARGINAL_SLIPS = (0.06, 0.13)
 class WordReads(Reads):
     """These cells can store any word. Swaps would seldom reach a Gray code's top bits."""
 
-    def __init__(self, code: DigitCode | BalancedCode, rng: np.random.Generator) -> None:
+    def __init__(self, code: InversionCode | BalancedCode, rng: np.random.Generator) -> None:
         super().__init__(code, rng)
         self._levels_of = code.levels_of
         # Correctable errors have their own deck, so that every position gets corrected.
@@ -70,8 +70,8 @@ class BalancedReads(WordReads):
         return np.clip(voltages * (self.top + 1) / levels, 0, self.top).astype(int)
 
 
-class DigitReads(WordReads):
-    def __init__(self, code: DigitCode, rng: np.random.Generator) -> None:
+class InversionReads(WordReads):
+    def __init__(self, code: InversionCode, rng: np.random.Generator) -> None:
         super().__init__(code, rng)
         self._cell_map = code.cell_map
 
@@ -79,16 +79,16 @@ class DigitReads(WordReads):
         return np.array(self._wandered(super()._wrong_symbols(count, bunched).tolist()))
 
     def _wandered(self, levels: Sequence[int]) -> list[int]:
-        """Move digits about without changing a symbol, to reach the clamps and the roundings."""
+        """Move entries about without changing a symbol, to reach the clamps and the roundings."""
         moved = []
         code, value = self.code, self._cell_map.value
         for start in range(0, len(levels), code.cells):
-            digits = digits_from_charges(levels[start : start + code.cells])
+            entries = entries_from_charges(levels[start : start + code.cells])
             others = self.rng.integers(np.arange(code.cells) + 1).tolist()
-            moved += levels_from_digits(
+            moved += levels_from_entries(
                 [
-                    other if value(cell, other) == value(cell, digit) else digit
-                    for cell, (digit, other) in enumerate(zip(digits, others))
+                    other if value(cell, other) == value(cell, entry) else entry
+                    for cell, (entry, other) in enumerate(zip(entries, others))
                 ]
             )
         return moved
@@ -110,7 +110,7 @@ class PolynomialReads(Reads):
 
 READS = ByModel[type[Reads]](
     {
-        DigitCode: DigitReads,
+        InversionCode: InversionReads,
         PolynomialCode: PolynomialReads,
         BalancedCode: BalancedReads,
         DenseCode: DenseReads,

@@ -1,4 +1,4 @@
-"""The stimulus of `dense` is aimed at its residues, its digits' limits and its runs."""
+"""The stimulus of `dense` is aimed at its residues, its entries' limits and its runs."""
 
 from collections.abc import Callable
 from itertools import accumulate, islice
@@ -32,35 +32,35 @@ class DenseReads(Reads):
         message = int.from_bytes(next(self._messages), "little")
         return self.code.payload(message % (1 << self.code.message_bits))
 
-    def _digits(self) -> list[int]:
-        return self._dense.digits_of(self._written().tolist())
+    def _entries(self) -> list[int]:
+        return self._dense.entries_of(self._written().tolist())
 
-    def _levels(self, digits: list[int]) -> np.ndarray:
-        return np.array(self._dense.levels_of(digits))
+    def _levels(self, entries: list[int]) -> np.ndarray:
+        return np.array(self._dense.levels_of(entries))
 
     def _wrong_symbols(self, count: int, bunched: bool = False) -> np.ndarray:
-        """Each digit moves to the nearest with the wrong residue, if its cell has such a digit."""
-        digits = self._digits()
+        """Each entry moves to the nearest with the wrong residue, if its cell has such an entry."""
+        entries = self._entries()
         if bunched:
             first = self._between(0, len(self._bits) - count)
             positions = range(first, min(first + count, len(self._bits)))
         else:
             positions = set(islice(self._positions[count > self.code.inner.reach], count))
         for cell, bit in (self._bits[position] for position in positions):
-            place, digit = self._places[cell], digits[cell]
-            residue = from_gray(place.gray(digit) ^ 1 << bit)
+            place, entry = self._places[cell], entries[cell]
+            residue = from_gray(place.gray(entry) ^ 1 << bit)
             choices = range(residue, cell % self.code.cells + 1, 1 << place.residue_bits)
-            digits[cell] = min(choices, key=lambda other: abs(other - digit), default=digit)
-        return self._levels(digits)
+            entries[cell] = min(choices, key=lambda other: abs(other - entry), default=entry)
+        return self._levels(entries)
 
     def _far_moved(self) -> np.ndarray:
-        """One digit moves by about half of its modulus, or by all of it, as far as it can."""
-        digits, cell = self._digits(), next(self._cells)
+        """One entry moves by about half of its modulus, or by all of it, as far as it can."""
+        entries, cell = self._entries(), next(self._cells)
         half = 1 << self._places[cell].residue_bits >> 1
         move = int(self.rng.choice([half - 1, half, half, half + 1, 2 * half]))
-        moved = digits[cell] + (move if self.rng.integers(2) else -move)
-        digits[cell] = min(max(moved, 0), cell % self.code.cells)
-        return self._levels(digits)
+        moved = entries[cell] + (move if self.rng.integers(2) else -move)
+        entries[cell] = min(max(moved, 0), cell % self.code.cells)
+        return self._levels(entries)
 
     def _overflowing(self) -> np.ndarray:
         """One run holds its largest number, or one more, or the most that its radices allow."""
@@ -74,19 +74,19 @@ class DenseReads(Reads):
         return self._levels(self._dense.with_parity(values))
 
     def _foreign(self) -> np.ndarray:
-        """A bit of the fill is set, or a digit is past its limit by a whole modulus."""
+        """A bit of the fill is set, or an entry is past its limit by a whole modulus."""
         code = self._dense
         if code.layout.bits > code.payload_bits and self.rng.integers(2):
             fill = self._between(code.payload_bits, code.layout.bits - 1)
             return np.array(code.store(self._payload() | 1 << fill))
-        digits = self._digits()
+        entries = self._entries()
         above = {
             cell: choices[-1]
-            for cell, (place, digit) in enumerate(zip(self._places, digits))
-            if (choices := range(digit, cell % code.cells + 1, 1 << place.residue_bits))
+            for cell, (place, entry) in enumerate(zip(self._places, entries))
+            if (choices := range(entry, cell % code.cells + 1, 1 << place.residue_bits))
             and choices[-1] >= place.limit
         }
         if above:
             cell = list(above)[self.rng.integers(len(above))]
-            digits[cell] = above[cell]
-        return self._levels(digits)
+            entries[cell] = above[cell]
+        return self._levels(entries)

@@ -7,10 +7,10 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Out
 
 from ...plan.balanced import GONE_LATENCY, INVERT_LATENCY, STEP_LATENCY, STOP_LATENCY, BalancedPlan
-from ..registers import delay, delay_flag
-from ..replay import Replay
-from ..sharing import LUT_INPUTS
-from ..stage import Beats, Link, Span, Stage, chain, delay_flags, pulse
+from ..parts.registers import delay, delay_flag
+from ..parts.replay import Replay
+from ..parts.sharing import LUT_INPUTS
+from ..parts.stage import Beats, Link, Span, Stage, chain, delay_flags, pulse
 from .disparity import DisparityCounter
 from .layouts import indices_layout, labels_layout
 from .sums import count_cells, running_sums

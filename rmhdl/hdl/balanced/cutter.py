@@ -5,9 +5,9 @@ from typing import Any
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from ...plan.balanced import BRACKET_LATENCY, MIDPOINT_LATENCY, SIDE_LATENCY, BalancedPlan
-from ..counting import Counter
-from ..registers import delay, delay_flag
-from ..stage import Stage, pulse
+from ..parts.counting import Counter
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage, pulse
 from .layouts import cuts_layout, row_layout
 from .sums import doubled_ranks
 

@@ -6,8 +6,8 @@ from amaranth import Cat, Module, Shape
 from amaranth.lib import data
 
 from ...plan.balanced import MARK_LATENCY, BalancedPlan
-from ..registers import delay, delay_flag
-from ..stage import Stage, pulse
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage, pulse
 from .layouts import labels_layout
 from .sums import count_cells
 

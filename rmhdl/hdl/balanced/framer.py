@@ -9,12 +9,12 @@ from amaranth.lib.wiring import In, Out
 
 from ...plan.balanced import HEADER_LATENCY, JOIN_LATENCY, QUEUE_LATENCY, BalancedPlan
 from ...plan.depths import REPLAY_LATENCY
-from ..counting import Sequencer
-from ..gearbox import moved_up
-from ..registers import delay, delay_flag
-from ..replay import Replay
-from ..stage import Beats, Link, Span, Stage, chain
-from ..storage import Queue
+from ..parts.counting import Sequencer
+from ..parts.gearbox import moved_up
+from ..parts.registers import delay, delay_flag
+from ..parts.replay import Replay
+from ..parts.stage import Beats, Link, Span, Stage, chain
+from ..parts.storage import Queue
 from .layouts import indices_layout, labels_layout
 
 

@@ -8,11 +8,11 @@ from amaranth.lib import data
 
 from ...plan.balanced import ADDRESS_LATENCY, LEAD_LATENCY, MATCH_LATENCY, BalancedPlan
 from ...plan.depths import RAM_LATENCY
-from ..counting import Counter, Sequencer, popcount
-from ..registers import History, delay, delay_flag, wire
-from ..stage import Span, Stage
-from ..storage import Ram
-from ..tables import lookup
+from ..parts.counting import Counter, Sequencer, popcount
+from ..parts.registers import History, delay, delay_flag, wire
+from ..parts.stage import Span, Stage
+from ..parts.storage import Ram
+from ..parts.tables import lookup
 from .layouts import charges_layout, row_layout
 from .sums import tree_sum
 

@@ -7,12 +7,12 @@ from amaranth.lib import wiring
 
 from ...plan.balanced import FILL_LATENCY, BalancedPlan
 from ...plan.depths import RAM_LATENCY, TABLE_LATENCY
-from ..counting import Sequencer
-from ..gearbox import Unpacker
-from ..message_buffer import MessageBuffer
-from ..registers import delay, delay_flag
-from ..stage import Span, Stage, drive, feed
-from ..tables import lookup
+from ..parts.counting import Sequencer
+from ..parts.gearbox import Unpacker
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Span, Stage, drive, feed
+from ..parts.tables import lookup
+from ..shell.message_buffer import MessageBuffer
 from .layouts import labels_layout
 
 

@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.hdl import ShapeLike
 
 from ...plan.depths import RAM_LATENCY
-from ..counting import Counter
-from ..registers import delay, delay_flag
-from ..stage import Stage
-from ..storage import Ram
+from ..parts.counting import Counter
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage
+from ..parts.storage import Ram
 
 
 class Lag(Stage):

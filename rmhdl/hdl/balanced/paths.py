@@ -4,12 +4,12 @@ from amaranth import Cat, Module
 
 from ...plan.balanced import STATUS_LATENCY, UNGRAY_LATENCY, BalancedPlan
 from ...plan.depths import REPLAY_LATENCY
-from ..gearbox import Packer
 from ..inner import inner_decoder, inner_encoder
 from ..inner.interface import status_layout, word_layout
-from ..registers import delay, delay_flag
-from ..replay import Replay
-from ..stage import Beats, Link, Paths, Recovered, chain, delay_flags, drive, feed, pulse
+from ..parts.gearbox import Packer
+from ..parts.registers import delay, delay_flag
+from ..parts.replay import Replay
+from ..parts.stage import Beats, Link, Paths, Recovered, chain, delay_flags, drive, feed, pulse
 from .balancer import Balancer
 from .cutter import Cutter
 from .framer import Framer

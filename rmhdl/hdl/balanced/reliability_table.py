@@ -22,10 +22,10 @@ from ...plan.balanced import (
     BalancedPlan,
 )
 from ...plan.depths import RAM_LATENCY
-from ..counting import Counter
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, Stage
-from ..storage import Ram
+from ..parts.counting import Counter
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, Stage
+from ..parts.storage import Ram
 from .layouts import charges_layout, row_layout
 from .sums import doubled_ranks
 

@@ -13,12 +13,12 @@ from ...plan.balanced import (
     RESTORER_LATENCY,
     BalancedPlan,
 )
-from ..counting import Counter, block_any
-from ..gearbox import moved_up
-from ..linear import xor_all
-from ..registers import delay, delay_flag, wire
-from ..stage import Span, Stage
-from ..tables import lookup
+from ..parts.counting import Counter, block_any
+from ..parts.gearbox import moved_up
+from ..parts.linear import xor_all
+from ..parts.registers import delay, delay_flag, wire
+from ..parts.stage import Span, Stage
+from ..parts.tables import lookup
 from .balancer import inversions
 from .disparity import DisparityCounter
 

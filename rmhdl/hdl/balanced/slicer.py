@@ -9,9 +9,9 @@ from amaranth.lib.wiring import In
 from ...model.symbols import to_gray
 from ...plan.balanced import BalancedPlan
 from ...plan.depths import BITS_PER_COMPARE, compare_latency
-from ..counting import still_above
-from ..registers import delay
-from ..stage import Stage
+from ..parts.counting import still_above
+from ..parts.registers import delay
+from ..parts.stage import Stage
 from .layouts import charges_layout, cuts_layout, labels_layout
 
 

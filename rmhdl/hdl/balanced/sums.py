@@ -7,8 +7,8 @@ from amaranth import Module, Signal, Value
 
 from ...plan.balanced import BalancedPlan
 from ...plan.depths import tree_depth
-from ..counting import block_total, popcount
-from ..registers import delay, delay_flag
+from ..parts.counting import block_total, popcount
+from ..parts.registers import delay, delay_flag
 
 
 def running_sums(m: Module, terms: Sequence[Value]) -> list[Value]:

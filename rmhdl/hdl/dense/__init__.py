@@ -1,1 +1,1 @@
-"""These stages of `dense` lie around the ranker, the Lehmer decoder and the BCH cores."""
+"""These stages of `dense` lie around the ranker, the permutation builder and the BCH cores."""

@@ -6,34 +6,36 @@ from amaranth.lib import wiring
 from ...model.symbols import ceil_div
 from ...plan.dense import STATUS_LATENCY, DensePlan
 from ...plan.depths import RAM_LATENCY
-from ..counting import Sequencer
-from ..gearbox import Packer, Unpacker
 from ..inner import inner_decoder, inner_encoder
 from ..inner.interface import status_layout
-from ..message_buffer import MessageBuffer
-from ..ranks.lehmer_decoder import LehmerDecoder
-from ..ranks.ranker import Ranker
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, Paths, Recovered, chain, drive, feed, pulse
-from ..storage import Queue
+from ..paper.inversion_counter import InversionCounter
+from ..paper.map_j import PermutationBuilder
+from ..parts.counting import Sequencer
+from ..parts.gearbox import Packer, Unpacker
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, Paths, Recovered, chain, drive, feed, pulse
+from ..parts.storage import Queue
+from ..shell.message_buffer import MessageBuffer
 from .radix import BinaryToRadix, RadixToBinary
 from .residues import Aligner, ResidueCoder, Restorer, request
 from .timetable import Timetable
 
 
 def write_path(m: Module, plan: DensePlan, message: Link) -> Link:
-    """message → values → residues → inner encoder → digits with their parity → levels."""
-    digits = chain(m, _run_bits(m, plan, message), converter=BinaryToRadix(plan))
+    """message → values → residues → inner encoder → entries with their parity → levels."""
+    entries = chain(m, _run_bits(m, plan, message), converter=BinaryToRadix(plan))
     # The first word waited for its last bit, so later words come early by up to that many beats.
     # One more keeps a word from being written in the cycle in which its address is read.
     aligner = Aligner(plan, plan.encode_latency, plan.first_word_beat + 1)
-    feed(m, digits, aligner.digits)
-    words = _inner_words(m, plan, digits)
+    feed(m, entries, aligner.entries)
+    words = _inner_words(m, plan, entries)
     aligned = chain(m, words, inner_encoder=inner_encoder(plan.inner_encoder), aligner=aligner)
 
-    m.submodules.leveler = leveler = LehmerDecoder(plan.ranks, plan.code.groups)
-    for port, digit, residue in zip(leveler.input.data, aligned.data.digits, aligned.data.residues):
-        drive(m, Cat(residue, digit[len(residue) :]), port)
+    m.submodules.leveler = leveler = PermutationBuilder(plan.ranks, plan.code.groups)
+    for port, entry, residue in zip(
+        leveler.input.data, aligned.data.entries, aligned.data.residues
+    ):
+        drive(m, Cat(residue, entry[len(residue) :]), port)
     m.d.comb += [leveler.input.valid.eq(aligned.valid), leveler.input.last.eq(aligned.last)]
     return leveler.output
 
@@ -53,24 +55,24 @@ def _run_bits(m: Module, plan: DensePlan, message: Link) -> Link:
     return gearbox.output
 
 
-def _inner_words(m: Module, plan: DensePlan, digits: Link) -> Link:
+def _inner_words(m: Module, plan: DensePlan, entries: Link) -> Link:
     coder, packer = ResidueCoder(plan), Packer(plan.cell_gearing)
     drive(m, coder.size, packer.size)
-    return chain(m, digits, quantizer=coder, cell_gearbox=packer)
+    return chain(m, entries, quantizer=coder, cell_gearbox=packer)
 
 
 def read_path(m: Module, plan: DensePlan, charges: Link) -> Recovered:
-    """charges → digits → residues → inner decoder → digits as written → values → message."""
-    digits = chain(m, charges, ranker=Ranker(plan.ranks))
+    """charges → entries → residues → inner decoder → entries as written → values → message."""
+    entries = chain(m, charges, ranker=InversionCounter(plan.ranks))
     decoder = inner_decoder(plan.inner, plan.decoder.slots)
     aligner = Aligner(plan, plan.cell_beats + plan.decode_latency, plan.inner.words)
     restorer, converter, packer = Restorer(plan), RadixToBinary(plan), Packer(plan.bus_gearing)
-    feed(m, digits, aligner.digits)
+    feed(m, entries, aligner.entries)
     drive(m, restorer.stray, converter.stray)
     drive(m, converter.size, packer.size)
     message = chain(
         m,
-        _inner_words(m, plan, digits),
+        _inner_words(m, plan, entries),
         inner_decoder=decoder,
         aligner=aligner,
         restorer=restorer,

@@ -15,12 +15,12 @@ from ...plan.dense import (
     MASK_LATENCY,
     TIMETABLE_LATENCY,
     DensePlan,
-    Entry,
+    Slot,
 )
-from ..counting import block_any
-from ..ranks.layouts import digits_layout
-from ..registers import delay, delay_flag, wire
-from ..stage import Beats, Link, Stage, pulse
+from ..paper.layouts import entries_layout
+from ..parts.counting import block_any
+from ..parts.registers import delay, delay_flag, wire
+from ..parts.stage import Beats, Link, Stage, pulse
 from .timetable import Timetable
 
 
@@ -38,13 +38,13 @@ class BinaryToRadix(Stage):
         after the last 1     2   3
 
     Ports: `input`, an `Unpacker`'s chunks, with the bits of the runs that start in each beat and no
-    gaps within a block; `output`, digits, with zeros in the place of parity.
+    gaps within a block; `output`, entries, with zeros in the place of parity.
     Latency: `plan.to_radix_latency`. Throughput: a beat a cycle.
     """
 
     def __init__(self, plan: DensePlan) -> None:
         self.plan = plan
-        super().__init__(plan.run_gearing.chunk, digits_layout(plan.ranks), plan.to_radix_latency)
+        super().__init__(plan.run_gearing.chunk, entries_layout(plan.ranks), plan.to_radix_latency)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -70,10 +70,10 @@ class BinaryToRadix(Stage):
         late = delay_flag(m, self.input.valid, DEAL_LATENCY + plan.doublings_latency)
         parity_table = Timetable(m, plan, late)
         for lane, (port, value) in enumerate(zip(self.output.data, values)):
-            digit = parity_table.shifted(
+            entry = parity_table.shifted(
                 value, lambda beat, lane=lane: beat[lane].place.parity_bits, len(port)
             )
-            m.d.comb += port.eq(digit)
+            m.d.comb += port.eq(entry)
         self.pass_flags(m)
         return m
 
@@ -99,7 +99,7 @@ class BinaryToRadix(Stage):
             above, level = ahead(value > radix[1:]), ahead(value == radix[1:])
             value, radix = ahead(value), ahead(radix)
             carry = Mux(ahead(start), ahead(bit), carry)
-            twice = delay(m, Cat(carry, value)[: self.plan.ranks.digit_bits], CARRY_LATENCY)
+            twice = delay(m, Cat(carry, value)[: self.plan.ranks.entry_bits], CARRY_LATENCY)
             carry = wire(m, above | level & (carry | ~radix[0]))
             excess = delay(m, Mux(carry, radix, 0)[: len(twice)], CARRY_LATENCY)
             value = delay(m, (twice - excess)[: min(len(twice), len(radix))], ADD_LATENCY)
@@ -114,7 +114,7 @@ class RadixToBinary(Stage):
     The weights are scaled so that every run's first bit comes out at one place, the top. A run
     stands for no message if its sum reaches past that bit, or if its fill is not zero.
 
-    Ports: `input`, values, with no gaps within a block; `stray`, high with a beat in which a digit
+    Ports: `input`, values, with no gaps within a block; `stray`, high with a beat in which an entry
     could not be restored; `output` and `size`, a `Packer`'s chunks, with the payload of the runs
     that end in each beat, and with no beat where there is none; `foreign`, one beat a block,
     which says that the block stands for no message.
@@ -130,7 +130,7 @@ class RadixToBinary(Stage):
         self.plan = plan
         gearing = plan.bus_gearing
         super().__init__(
-            digits_layout(plan.ranks),
+            entries_layout(plan.ranks),
             gearing.chunk,
             plan.to_binary_latency - plan.empty_beats,
             stray=In(1),
@@ -152,10 +152,10 @@ class RadixToBinary(Stage):
         ]
         sums = self._run_sums(m, table, products)
 
-        def fill(cell: Entry) -> int:
+        def fill(cell: Slot) -> int:
             return (1 << top - cell.payload_bits) - (1 << top - cell.run_bits) if cell.ends else 0
 
-        def kept(cell: Entry) -> int:
+        def kept(cell: Slot) -> int:
             return (1 << top) - 1 - fill(cell) if cell.bits_given else 0
 
         age = plan.sum_latency

@@ -1,4 +1,4 @@
-"""These stages lie between the digits and the inner codeword, which holds their residues."""
+"""These stages lie between the entries and the inner codeword, which holds their residues."""
 
 from typing import Any
 
@@ -16,32 +16,32 @@ from ...plan.dense import (
     TIMETABLE_LATENCY,
     Beat,
     DensePlan,
-    Entry,
+    Slot,
 )
 from ...plan.depths import RAM_LATENCY
-from ..counting import Sequencer, starts_block
-from ..gearbox import Unpacker
-from ..ranks.layouts import digits_layout
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, Span, Stage, drive
-from ..storage import Queue
+from ..paper.layouts import entries_layout
+from ..parts.counting import Sequencer, starts_block
+from ..parts.gearbox import Unpacker
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, Span, Stage, drive
+from ..parts.storage import Queue
 from .timetable import Timetable
 
 
-def _residue_bits(cell: Entry) -> int:
+def _residue_bits(cell: Slot) -> int:
     return cell.residue_bits
 
 
 def aligned_layout(plan: DensePlan) -> data.StructLayout:
-    """An aligned beat has its digits as they came, and their residues from the codeword."""
+    """An aligned beat has its entries as they came, and their residues from the codeword."""
     residues = data.ArrayLayout(plan.residue_bits, plan.lanes)
-    return data.StructLayout({"digits": digits_layout(plan.ranks), "residues": residues})
+    return data.StructLayout({"entries": entries_layout(plan.ranks), "residues": residues})
 
 
 class ResidueCoder(Stage):
-    """Takes the Gray code of each digit's residue, and gathers those of a beat.
+    """Takes the Gray code of each entry's residue, and gathers those of a beat.
 
-    Ports: `input`, digits, with or without gaps; `output` and `size`, chunks for a `Packer`.
+    Ports: `input`, entries, with or without gaps; `output` and `size`, chunks for a `Packer`.
     Latency: `plan.residue_latency`. Throughput: a beat a cycle.
     """
 
@@ -51,15 +51,15 @@ class ResidueCoder(Stage):
         self.plan = plan
         gearing = plan.cell_gearing
         size = Out(range(gearing.chunk // gearing.unit + 1))
-        super().__init__(digits_layout(plan.ranks), gearing.chunk, plan.residue_latency, size=size)
+        super().__init__(entries_layout(plan.ranks), gearing.chunk, plan.residue_latency, size=size)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         table = Timetable(m, self.plan, self.input.valid)
         masks = table.of_lanes(lambda cell: (1 << cell.residue_bits) - 1)
         grays = []
-        for digit, mask in zip(self.input.data, masks):
-            residue = delay(m, digit[: len(mask)], TIMETABLE_LATENCY) & mask
+        for entry, mask in zip(self.input.data, masks):
+            residue = delay(m, entry[: len(mask)], TIMETABLE_LATENCY) & mask
             grays.append(delay(m, residue ^ residue[1:], GRAY_LATENCY, name="gray"))
         chunk = table.gather(grays, _residue_bits, _residue_bits, GRAY_LATENCY)
         size = table.size(_residue_bits, self.plan.cell_gearing, GRAY_LATENCY + GATHER_LATENCY)
@@ -69,24 +69,26 @@ class ResidueCoder(Stage):
 
 
 class Aligner(Stage):
-    """Keeps the digits while the inner code works, and gives each one its residue again.
+    """Keeps the entries while the inner code works, and gives each one its residue again.
 
-    Where residues are whole digits, nothing is kept, and the output's digits are zero.
+    Where residues are whole entries, nothing is kept, and the output's entries are zero.
 
-    When a block's first word comes, at most `waiting_beats` beats of digits are here. The words
+    When a block's first word comes, at most `waiting_beats` beats of entries are here. The words
     keep up with a beat of cells a cycle, and run at most `waiting_words` ahead of that.
 
-    Ports: `digits`; `input`, the codeword's words; `output`, an `aligned_layout`, without gaps.
+    Ports: `entries`; `input`, the codeword's words; `output`, an `aligned_layout`, without gaps.
     Latency: `plan.align_latency`. Throughput: a beat a cycle.
     """
 
     span = Span.FIRST_TO_FIRST
-    digits: Link
+    entries: Link
 
     def __init__(self, plan: DensePlan, waiting_beats: int, waiting_words: int) -> None:
         self.plan, self.waiting_beats, self.waiting_words = plan, waiting_beats, waiting_words
-        digits = In(Beats(digits_layout(plan.ranks)))
-        super().__init__(plan.inner.width, aligned_layout(plan), plan.align_latency, digits=digits)
+        entries = In(Beats(entries_layout(plan.ranks)))
+        super().__init__(
+            plan.inner.width, aligned_layout(plan), plan.align_latency, entries=entries
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -108,12 +110,12 @@ class Aligner(Stage):
             m.d.comb += port.eq(residue)
 
         rest = DEAL_LATENCY + GRAY_LATENCY
-        if plan.keeps_digits:
+        if plan.keeps_entries:
             pop = delay_flag(m, chunks.valid, rest - RAM_LATENCY)
             capacity = self.waiting_beats + self.latency
-            beats = Value.cast(self.digits.data)
-            queue = Queue(m, "digits", beats, self.digits.valid, pop, capacity)
-            drive(m, queue.ram.read(queue.head), self.output.data.digits)
+            beats = Value.cast(self.entries.data)
+            queue = Queue(m, "entries", beats, self.entries.valid, pop, capacity)
+            drive(m, queue.ram.read(queue.head), self.output.data.entries)
         m.d.comb += self.output.valid.eq(delay_flag(m, chunks.valid, rest))
         m.d.comb += self.output.last.eq(delay_flag(m, chunks.last, rest))
         return m
@@ -129,10 +131,10 @@ def request(m: Module, gearbox: Unpacker, cells: Sequencer, size: Value) -> None
 
 
 class Restorer(Stage):
-    """Moves each digit to the nearest that has its corrected residue, and drops its parity bits.
+    """Moves each entry to the nearest that has its corrected residue, and drops its parity bits.
 
     Ports: `input`, an `aligned_layout`; `output`, values; `stray`, high with a beat in which a
-    digit has two nearest, or one that is out of range.
+    entry has two nearest, or one that is out of range.
     Latency: `plan.restore_latency`. Throughput: a beat a cycle.
     """
 
@@ -141,7 +143,7 @@ class Restorer(Stage):
     def __init__(self, plan: DensePlan) -> None:
         self.plan = plan
         super().__init__(
-            aligned_layout(plan), digits_layout(plan.ranks), plan.restore_latency, stray=Out(1)
+            aligned_layout(plan), entries_layout(plan.ranks), plan.restore_latency, stray=Out(1)
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -152,21 +154,21 @@ class Restorer(Stage):
         limits = table.of_lanes(lambda cell: cell.place.limit, MOVE_LATENCY)
         strays = []
         for lane, (port, wraps, limit) in enumerate(zip(self.output.data, wrapping, limits)):
-            read = delay(m, self.input.data.digits[lane], TIMETABLE_LATENCY)
+            read = delay(m, self.input.data.entries[lane], TIMETABLE_LATENCY)
             residue = delay(m, self.input.data.residues[lane], TIMETABLE_LATENCY)
-            digit, tie = delay(m, residue, MOVE_LATENCY), Const(0)
+            entry, tie = delay(m, residue, MOVE_LATENCY), Const(0)
             if len(wraps):
                 move = delay(m, (residue - read)[:bits].as_signed(), ADD_LATENCY)
-                # A digit that would be negative wraps around to above every limit.
+                # An entry that would be negative wraps around to above every limit.
                 moved = (delay(m, read, ADD_LATENCY) + move)[: len(read) + 1]
-                digit = delay(m, Mux(wraps, moved, delay(m, residue, ADD_LATENCY)), ADD_LATENCY)
+                entry = delay(m, Mux(wraps, moved, delay(m, residue, ADD_LATENCY)), ADD_LATENCY)
                 tie = delay(m, wraps & (move == -(1 << bits - 1)), ADD_LATENCY)
-            strays.append(delay(m, tie | (digit >= limit), COMPARE_LATENCY, name="stray"))
+            strays.append(delay(m, tie | (entry >= limit), COMPARE_LATENCY, name="stray"))
 
             def shift(beat: Beat, lane: int = lane) -> int:
                 return -beat[lane].place.parity_bits
 
-            m.d.comb += port.eq(table.shifted(digit, shift, len(port), MOVE_LATENCY))
+            m.d.comb += port.eq(table.shifted(entry, shift, len(port), MOVE_LATENCY))
         m.d.comb += self.stray.eq(Cat(strays).any())
         self.pass_flags(m)
         return m

@@ -16,19 +16,19 @@ from ...plan.dense import (
     TIMETABLE_LATENCY,
     Beat,
     DensePlan,
-    Entry,
+    Slot,
 )
 from ...plan.depths import RAM_LATENCY, TABLE_LATENCY
 from ...plan.gearing import Gearing
-from ..counting import Counter
-from ..registers import History, delay
-from ..storage import rom
-from ..tables import lookup
+from ..parts.counting import Counter
+from ..parts.registers import History, delay
+from ..parts.storage import rom
+from ..parts.tables import lookup
 
-MOST_LOGIC_ENTRIES = 256
+MOST_LOGIC_ROWS = 256
 """A longer table is a ROM if it follows the runs, since those have no pattern."""
 
-Bits = Callable[[Entry], int]
+Bits = Callable[[Slot], int]
 """This says how many bits of a beat's chunk belong to a cell."""
 
 
@@ -46,33 +46,35 @@ class Timetable:
         lap = Counter(m, len(plan.section_of_lap), valid & beat.last)
         section = lookup(m, lap.index, plan.section_of_lap)
         self._address = History(m, Cat(delay(m, beat.index), section))
-        # Each section is padded to a power of two, with entries that the logic needs anyway.
+        # Each section is padded to a power of two, with rows that the logic needs anyway.
         unused = (1 << len(beat.index)) - plan.ranks.beats
         half = (1 << len(beat.index)) // 2
         padded = [x for beats in plan.sections for x in (*beats, *beats[half - unused : half])]
         self._beats = padded[: len(padded) - unused]
 
-    def of_beat(self, entry: Callable[[Beat], int], age: int = 0, *, by_run: bool = False) -> Value:
+    def of_beat(
+        self, number: Callable[[Beat], int], age: int = 0, *, by_run: bool = False
+    ) -> Value:
         """Look up a number for the beat. `by_run` says that the numbers follow the runs."""
-        entries = [int(entry(beat)) for beat in self._beats]
+        rows = [int(number(beat)) for beat in self._beats]
         age += TIMETABLE_LATENCY - ADDRESS_LATENCY
-        if by_run and len(entries) > MOST_LOGIC_ENTRIES and len(set(entries)) > 1:
-            return self._read_rom(self._address[age - RAM_LATENCY], entries)
-        return lookup(self._m, self._address[age - TABLE_LATENCY], entries)
+        if by_run and len(rows) > MOST_LOGIC_ROWS and len(set(rows)) > 1:
+            return self._read_rom(self._address[age - RAM_LATENCY], rows)
+        return lookup(self._m, self._address[age - TABLE_LATENCY], rows)
 
-    def _read_rom(self, address: Value, entries: Sequence[int]) -> Value:
+    def _read_rom(self, address: Value, rows: Sequence[int]) -> Value:
         """Bits that are always equal, as most of a mask's are, share a column of the ROM."""
-        bits = range(max(entries).bit_length())
-        columns = [tuple(entry >> bit & 1 for entry in entries) for bit in bits]
+        bits = range(max(rows).bit_length())
+        columns = [tuple(row >> bit & 1 for row in rows) for bit in bits]
         stored = list(dict.fromkeys(columns))
         words = [from_symbols(word, 2) for word in zip(*stored)]
         word = rom(self._m, next(self._roms), address, words, len(stored))
         return Cat(word[stored.index(column)] for column in columns)
 
-    def of_lanes(self, entry: Bits, age: int = 0, *, by_run: bool = False) -> list[Value]:
+    def of_lanes(self, number: Bits, age: int = 0, *, by_run: bool = False) -> list[Value]:
         """Look up a number for each lane's cell."""
         return [
-            self.of_beat(lambda beat, lane=lane: entry(beat[lane]), age, by_run=by_run)
+            self.of_beat(lambda beat, lane=lane: number(beat[lane]), age, by_run=by_run)
             for lane in range(self._plan.lanes)
         ]
 
@@ -86,7 +88,7 @@ class Timetable:
         """Cut an `Unpacker`'s chunk into a number for each lane, in `DEAL_LATENCY` cycles. A
         number's first bit is its most significant, and those after its first `kept` are cleared."""
 
-        def mask(cell: Entry) -> int:
+        def mask(cell: Slot) -> int:
             return bits(cell) and (1 << bits(cell)) - (1 << bits(cell) - kept(cell))
 
         numbers = []

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import Out
 
 from ...model.inner.interface import RELIABILITY_BITS
 from ...plan.inner.interface import InnerPlan
-from ..stage import Beats, Link, Span, Stage
+from ..parts.stage import Beats, Link, Span, Stage
 
 
 def word_layout(plan: InnerPlan) -> ShapeLike:

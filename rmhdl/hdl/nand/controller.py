@@ -8,10 +8,10 @@ from amaranth.lib.wiring import In, Out
 
 from ...plan.depths import RAM_LATENCY
 from ...plan.nand import NOTICE_LATENCY, NandPlan
-from ..counting import Counter, Occupancy, Sequencer
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, pulse
-from ..storage import Queue
+from ..parts.counting import Counter, Occupancy, Sequencer
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, pulse
+from ..parts.storage import Queue
 from .layouts import ADVICE, PITCH, TICKET, report_stream, request_stream, round_shape
 from .rounds import RoundCounter
 

@@ -7,11 +7,11 @@ from amaranth.lib import data
 
 from ...plan.depths import RAM_LATENCY
 from ...plan.nand import DEMAPPER_LATENCY, MAPPER_LATENCY, NandPlan
-from ..counting import Counter
-from ..registers import delay, delay_flag
-from ..stage import Stage
-from ..storage import Ram
-from ..tables import lookup
+from ..parts.counting import Counter
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage
+from ..parts.storage import Ram
+from ..parts.tables import lookup
 from .layouts import levels_layout
 
 

@@ -9,12 +9,12 @@ from amaranth.lib.wiring import In, Out
 from ...model.code import Code, require_code
 from ...model.reader import ERASED_CHARGE, LEAST_CHARGE
 from ...plan.nand import DEMAPPER_LATENCY, TICKET_LATENCY, NandPlan
-from ..bus import Bus
 from ..cores import DECODER_STATUS
-from ..exit import Exit
-from ..registers import delay_flag
+from ..parts.registers import delay_flag
+from ..parts.stage import chain, drive, feed, pulse
 from ..sensing.listener import Listener, bits_bus
-from ..stage import chain, drive, feed, pulse
+from ..shell.bus import Bus
+from ..shell.exit import Exit
 from .controller import Controller, Reporter
 from .layouts import report_stream, request_stream
 from .page_map import Demapper

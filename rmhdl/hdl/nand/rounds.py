@@ -10,12 +10,12 @@ from amaranth.lib.wiring import In, Out
 
 from ...plan.depths import RAM_LATENCY
 from ...plan.nand import MISS_LATENCY, VERDICT_LATENCY, NandPlan
-from ..counting import Counter, Sequencer
-from ..registers import delay, delay_flag
+from ..parts.counting import Counter, Sequencer
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, Stage, chain, pulse
+from ..parts.storage import Ram
 from ..sensing.body_counter import BodyCounter
 from ..sensing.tallies import Tallies
-from ..stage import Beats, Link, Stage, chain, pulse
-from ..storage import Ram
 from .layouts import levels_layout, miss_layout, round_shape
 
 

@@ -10,11 +10,11 @@ from ...model.nand.scrambler import SEED_MARK, STATE_BITS, keystream
 from ...plan.nand import SCRAMBLER_LATENCY, NandPlan
 from ...plan.plan import Plan
 from ..cores import Decoder
-from ..counting import starts_block
-from ..linear import forms_of, linear_map
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, Stage, chain, drive, feed, without_spare_bits
-from ..storage import Queue
+from ..parts.counting import starts_block
+from ..parts.linear import forms_of, linear_map
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, Stage, chain, drive, feed, without_spare_bits
+from ..parts.storage import Queue
 from .layouts import PLACE
 
 

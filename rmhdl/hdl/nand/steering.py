@@ -29,11 +29,11 @@ from ...plan.nand import (
     TERM_LATENCY,
     NandPlan,
 )
-from ..counting import Counter
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, Stage
-from ..storage import Queue, Ram
-from ..tables import lookup
+from ..parts.counting import Counter
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, Stage
+from ..parts.storage import Queue, Ram
+from ..parts.tables import lookup
 from .layouts import (
     ADVICE,
     OFFSET,

@@ -14,13 +14,13 @@ from ...model.code import Code, require_code
 from ...plan.nand import NandPlan
 from ...plan.plan import CRC_LATENCY, INTAKE_LATENCY
 from ..balanced.paths import write_path
-from ..bus import Bus
-from ..crc import CrcAppender
-from ..exit import Exit
-from ..intake import Intake
-from ..registers import delay
+from ..parts.registers import delay
+from ..parts.stage import Link, chain, drive, pulse
 from ..sensing.listener import bits_bus
-from ..stage import Link, chain, drive, pulse
+from ..shell.bus import Bus
+from ..shell.crc import CrcAppender
+from ..shell.exit import Exit
+from ..shell.intake import Intake
 from .layouts import PLACE, SLICE
 from .page_map import Mapper
 from .scrambler import Scrambler

@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 
 from ...plan.depths import RAM_LATENCY
 from ...plan.polynomial import GAP_LATENCY, SLOPE_LATENCY, PolynomialPlan
-from ..counting import Sequencer
-from ..registers import delay, delay_flag
-from ..stage import Stage
-from ..storage import Ram
+from ..parts.counting import Sequencer
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage
+from ..parts.storage import Ram
 from .terms import Terms, message_layout, polynomial_layout
 
 

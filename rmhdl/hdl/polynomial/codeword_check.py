@@ -7,8 +7,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...plan.polynomial import CHECK_LATENCY, PolynomialPlan
 from ..inner.interface import status_layout
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, Stage, pulse
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, Stage, pulse
 from .a0_search import A0Search
 from .terms import polynomial_layout
 

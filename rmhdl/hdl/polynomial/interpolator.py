@@ -6,10 +6,10 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Out
 
 from ...plan.polynomial import INTERPOLATE_LATENCY, PolynomialPlan
-from ..counting import block_any
-from ..linear import field_forms, linear_map, scaling_forms
-from ..registers import delay, delay_flag
-from ..stage import Stage
+from ..parts.counting import block_any
+from ..parts.linear import field_forms, linear_map, scaling_forms
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage
 from .terms import polynomial_layout
 
 

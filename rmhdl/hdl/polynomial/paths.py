@@ -4,11 +4,11 @@ from amaranth import Cat, Module, Signal
 
 from ...plan.polynomial import COLLECT_LATENCY, PolynomialPlan
 from ..inner import inner_decoder
-from ..ranks.lehmer_decoder import LehmerDecoder
-from ..ranks.ranker import Ranker
-from ..registers import delay_flag
-from ..replay import Inverter, Replay
-from ..stage import Link, Paths, Recovered, chain, feed
+from ..paper.inversion_counter import InversionCounter
+from ..paper.map_j import PermutationBuilder
+from ..parts.registers import delay_flag
+from ..parts.replay import Inverter, Replay
+from ..parts.stage import Link, Paths, Recovered, chain, feed
 from .a0_search import A0Search
 from .codeword_check import CodewordCheck
 from .interpolator import Interpolator
@@ -31,9 +31,9 @@ def write_path(m: Module, plan: PolynomialPlan, message: Link) -> Link:
 
 def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
     """Sort the cells, correct the order's running sums, and interpolate the polynomial."""
-    digits = chain(m, charges, ranker=Ranker(plan.ranks))
+    entries = chain(m, charges, ranker=InversionCounter(plan.ranks))
     if plan.closes_gaps:
-        digits = chain(m, digits, gap_closer=Replay(range(plan.cells), plan.cells))
+        entries = chain(m, entries, gap_closer=Replay(range(plan.cells), plan.cells))
     decoder, interpolator, check = (
         inner_decoder(plan.inner, plan.decoder.backlog),
         Interpolator(plan),
@@ -41,8 +41,8 @@ def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
     )
     message = chain(
         m,
-        digits,
-        leveler=LehmerDecoder(plan.ranks, groups=1),
+        entries,
+        leveler=PermutationBuilder(plan.ranks, groups=1),
         inverter=Inverter(plan.cells),
         accumulator=Accumulator(plan.field.bits),
         inner_decoder=decoder,

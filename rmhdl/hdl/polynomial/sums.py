@@ -5,8 +5,8 @@ from typing import Any
 from amaranth import Module, Mux, Signal
 
 from ...plan.polynomial import ACCUMULATE_LATENCY, DIFFERENCE_LATENCY
-from ..registers import delay, delay_flag
-from ..stage import Stage
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage
 
 
 class Accumulator(Stage):

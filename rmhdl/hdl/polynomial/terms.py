@@ -9,10 +9,10 @@ from amaranth.lib import data
 
 from ...model.field import Field
 from ...plan.polynomial import TABULATE_LATENCY, PolynomialPlan
-from ..counting import Sequencer
-from ..linear import linear_map, scaling_forms, xor_all
-from ..registers import delay, delay_flag
-from ..stage import Link, Span, Stage
+from ..parts.counting import Sequencer
+from ..parts.linear import linear_map, scaling_forms, xor_all
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Link, Span, Stage
 
 
 def message_layout(plan: PolynomialPlan) -> data.ArrayLayout:

@@ -10,8 +10,8 @@ from ...model.reader import FRACTION_BITS, PROBE, WHOLE
 from ...model.reader_settings import ReaderSettings
 from ...model.symbols import ceil_div
 from ...plan.reader import SEARCH_LATENCY
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link, drive, pulse
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link, drive, pulse
 from .layouts import STATUS, report_stream, request_stream, sense_stream
 from .threshold_search import ThresholdSearch, positions_layout
 

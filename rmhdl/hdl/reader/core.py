@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...model.code import Code
 from ...plan.reader import ReaderPlan
+from ..parts.stage import chain, feed
 from ..sensing.body_counter import BodyCounter
 from ..sensing.listener import Listener, bits_bus
-from ..stage import chain, feed
 from .controller import Controller
 from .layouts import charges_bus, report_stream, request_stream, sense_stream
 from .tally_buffer import TallyBuffer

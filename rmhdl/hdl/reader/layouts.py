@@ -4,7 +4,7 @@ from amaranth.lib import data, stream
 
 from ...model.reader_settings import ReaderSettings
 from ...plan.reader import ReaderPlan
-from ..bus import Bus
+from ..shell.bus import Bus
 
 START = data.StructLayout({"tracked": 1, "close": 1})
 STATUS = data.StructLayout({"stuck": 1, "erased": 1, "framing": 1, "unsettled": 1, "senses": 12})

@@ -9,11 +9,11 @@ from amaranth.lib.wiring import In, Out
 from ...model.reader import ERASED_CHARGE, LEAST_CHARGE
 from ...plan.depths import RAM_LATENCY
 from ...plan.reader import FETCH_LATENCY, PICK_LATENCY, ReaderPlan
-from ..counting import Counter, Occupancy
-from ..registers import delay, delay_flag
+from ..parts.counting import Counter, Occupancy
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link
+from ..parts.storage import Queue
 from ..sensing.tallies import Tallies
-from ..stage import Beats, Link
-from ..storage import Queue
 from .layouts import charges_bus
 
 QUEUE_BEATS = 8

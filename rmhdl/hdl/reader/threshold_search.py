@@ -9,9 +9,9 @@ from amaranth.lib.wiring import In, Out
 from ...model.reader import FRACTION_BITS, WHOLE
 from ...model.reader_settings import ReaderSettings
 from ...plan.reader import JUDGE_LATENCY, MOVE_LATENCY
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link
-from ..tables import lookup
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link
+from ..parts.tables import lookup
 from .layouts import CUT_BITS
 
 

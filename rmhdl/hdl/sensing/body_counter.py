@@ -6,10 +6,10 @@ from amaranth import Cat, Module
 from amaranth.lib import data
 
 from ...plan.sensing import MASK_LATENCY, TOTAL_LATENCY, SensingPlan
-from ..counting import Counter, block_total, popcount
-from ..registers import delay, delay_flag
-from ..stage import Stage
-from ..tables import lookup
+from ..parts.counting import Counter, block_total, popcount
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage
+from ..parts.tables import lookup
 
 
 class BodyCounter(Stage):

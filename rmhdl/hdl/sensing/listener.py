@@ -7,10 +7,10 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...plan.sensing import LISTENER_LATENCY, SensingPlan
-from ..bus import Bus
-from ..counting import Counter
-from ..registers import delay, delay_flag
-from ..stage import Beats, Link
+from ..parts.counting import Counter
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link
+from ..shell.bus import Bus
 
 
 def bits_bus(plan: SensingPlan) -> Bus:

@@ -8,10 +8,10 @@ from amaranth.lib import data
 from ...model.reader import LEAST_CHARGE
 from ...plan.depths import RAM_LATENCY
 from ...plan.sensing import RAISE_LATENCY, SensingPlan
-from ..counting import Counter
-from ..registers import delay, delay_flag
-from ..stage import Link
-from ..storage import Ram
+from ..parts.counting import Counter
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Link
+from ..parts.storage import Ram
 
 
 class Tallies:

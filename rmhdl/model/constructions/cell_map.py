@@ -1,4 +1,4 @@
-"""Constructions II, IIIA and IIIB differ only in the map between a cell's digit and its symbols."""
+"""Constructions II, IIIA and IIIB differ only in the map between a cell's entry and its symbols."""
 
 from abc import ABC, abstractmethod
 
@@ -13,12 +13,12 @@ class CellMap(ABC):
         """Return how many symbols the cell holds."""
 
     @abstractmethod
-    def digit(self, cell: int, value: int) -> int:
-        """Return the digit that is written for a value."""
+    def entry(self, cell: int, value: int) -> int:
+        """Return the entry that is written for a value."""
 
     @abstractmethod
-    def value(self, cell: int, digit: int) -> int:
-        """Return the value that a digit reads as."""
+    def value(self, cell: int, entry: int) -> int:
+        """Return the value that an entry reads as."""
 
     @abstractmethod
     def cost(self, cell: int) -> int:

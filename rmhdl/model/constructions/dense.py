@@ -1,7 +1,7 @@
-"""`dense` is Construction II without its rounding of each digit down to whole bits.
+"""`dense` is Construction II without its rounding of each entry down to whole bits.
 
-The payload becomes the digits by mixed-radix conversion. Within the radius no digit moves by more
-than t, so the BCH code need protect only each digit's residue, as a cyclic Gray code.
+The payload becomes the entries by mixed-radix conversion. Within the radius no entry moves by more
+than t, so the BCH code need protect only each entry's residue, as a cyclic Gray code.
 """
 
 from collections.abc import Sequence
@@ -10,16 +10,16 @@ from itertools import islice
 from ...errors import OptionError
 from ..code import Code, Reading
 from ..options import MAX_INNER_BITS, Options, Trait
-from ..permutation import digits_from_charges, levels_from_digits
+from ..permutation import entries_from_charges, levels_from_entries
 from ..refusal import Refusal
 from ..symbols import from_gray, from_symbols, hamming_distance, to_symbols
 from .dense_layout import Layout, fewest_groups, modulus_bits, most_bits, one_group
-from .digit_code import require_lanes
 from .gray import GrayCode
+from .inversion_code import require_lanes
 
 
 class DenseCode(Code):
-    """A cell's *value* is its digit of a run's mixed-radix number. Its *digit* in the inversion
+    """A cell's *value* is its digit of a run's mixed-radix number. Its *entry* in the inversion
     vector is that value, above any bits of parity."""
 
     construction = "dense"
@@ -71,19 +71,19 @@ class DenseCode(Code):
         return self.levels_of(self.with_parity(self.values_of(payload)))
 
     def recover(self, charges: Sequence[float]) -> Reading:
-        digits = self.digits_of(charges)
-        word = self._word(digits)
+        entries = self.entries_of(charges)
+        word = self._word(entries)
         codeword = self.bch.correct(word)
-        restored = self.restored_digits(digits, codeword or word)
+        restored = self.restored_entries(entries, codeword or word)
         places = self.layout.places
-        values = [(digit or 0) >> place.parity_bits for digit, place in zip(restored, places)]
+        values = [(entry or 0) >> place.parity_bits for entry, place in zip(restored, places)]
         payload, overflows = self._payload_of(values)
         if codeword is None or None in restored or overflows:
             return Reading(payload, None)
         return Reading(payload, hamming_distance(word, codeword))
 
     def word_of(self, charges: Sequence[float]) -> list[int]:
-        return self._word(self.digits_of(charges))
+        return self._word(self.entries_of(charges))
 
     def values_of(self, payload: int) -> list[int]:
         """Each run takes the payload's next bits as a number, the first bit most significant."""
@@ -104,31 +104,34 @@ class DenseCode(Code):
         return from_symbols(bits, 2), overflows
 
     def with_parity(self, values: Sequence[int]) -> list[int]:
-        """Return the digits that hold these values, and whose residues are a codeword. The top bits
-        of a Gray code do not depend on the low bits, so its message is known before its parity."""
+        """Return the entries that hold these values, and whose residues are a codeword.
+
+        The top bits of a Gray code do not depend on the low bits, so its message is known before
+        its parity.
+        """
         places = self.layout.places
-        digits = [value << place.parity_bits for value, place in zip(values, places, strict=True)]
-        codeword = self.bch.encode(self._word(digits)[: self.bch.dimension])
+        entries = [value << place.parity_bits for value, place in zip(values, places, strict=True)]
+        codeword = self.bch.encode(self._word(entries)[: self.bch.dimension])
         return [
-            digit >> place.residue_bits << place.residue_bits | residue
-            for digit, place, residue in zip(digits, places, self._residues(codeword))
+            entry >> place.residue_bits << place.residue_bits | residue
+            for entry, place, residue in zip(entries, places, self._residues(codeword))
         ]
 
-    def levels_of(self, digits: Sequence[int]) -> list[int]:
-        """Return the levels of a block that has these digits."""
+    def levels_of(self, entries: Sequence[int]) -> list[int]:
+        """Return the levels of a block that has these entries."""
         starts = range(0, self.cells_per_block, self.cells)
-        return [x for at in starts for x in levels_from_digits(digits[at : at + self.cells])]
+        return [x for at in starts for x in levels_from_entries(entries[at : at + self.cells])]
 
-    def digits_of(self, charges: Sequence[float]) -> list[int]:
-        """Return the digits of a block that has these charges."""
+    def entries_of(self, charges: Sequence[float]) -> list[int]:
+        """Return the entries of a block that has these charges."""
         starts = range(0, self.cells_per_block, self.cells)
-        return [x for at in starts for x in digits_from_charges(charges[at : at + self.cells])]
+        return [x for at in starts for x in entries_from_charges(charges[at : at + self.cells])]
 
-    def _word(self, digits: Sequence[int]) -> list[int]:
+    def _word(self, entries: Sequence[int]) -> list[int]:
         return [
             bit
-            for digit, place in zip(digits, self.layout.places)
-            for bit in to_symbols(place.gray(digit), 2, place.residue_bits)[::-1]
+            for entry, place in zip(entries, self.layout.places)
+            for bit in to_symbols(place.gray(entry), 2, place.residue_bits)[::-1]
         ]
 
     def _residues(self, word: Sequence[int]) -> list[int]:
@@ -138,10 +141,10 @@ class DenseCode(Code):
             for place in self.layout.places
         ]
 
-    def restored_digits(self, digits: Sequence[int], codeword: Sequence[int]) -> list[int | None]:
-        """Return the digits as they were written, with None for any that cannot be told."""
-        cells = zip(self.layout.places, digits, self._residues(codeword))
-        return [place.restored(digit, residue) for place, digit, residue in cells]
+    def restored_entries(self, entries: Sequence[int], codeword: Sequence[int]) -> list[int | None]:
+        """Return the entries as they were written, with None for any that cannot be told."""
+        cells = zip(self.layout.places, entries, self._residues(codeword))
+        return [place.restored(entry, residue) for place, entry, residue in cells]
 
     def format_text(self) -> str:
         rows = ["| groups | cells of a run | bits | radices | parity bits |", "|---" * 5 + "|"]
@@ -157,15 +160,16 @@ class DenseCode(Code):
                 cell += len(places)
             first += times
         return (
-            "A cell's *digit* is the number of earlier cells of its group that have a lower "
+            "A cell's *entry* is the number of earlier cells of its group that have a lower "
             "charge. An equal charge is not lower. Zeros fill the message up to the bits of all "
             "the runs below. Group after group, each run of cells takes the next bits as a number, "
             "the first bit most significant. Its cells' *values* are that number in mixed radix, "
-            "the first cell least significant. A digit is its value times 2^p, plus a number below "
-            "2^p, where p is the cell's parity bits. A cell's *residue* is the low bits of its "
-            f"digit: as many as its largest digit has, and at most {modulus_bits(self.bch.t)}. The "
-            "residues' Gray codes, most significant bit first, are the inner codeword. After "
-            "correction, a digit is the nearest number that has the corrected residue.\n\n"
+            "the first cell least significant. An entry is its value times 2^p, plus a number "
+            "below 2^p, where p is the cell's parity bits. A cell's *residue* is the low bits of "
+            "its entry: as many as its largest entry has, and at most "
+            f"{modulus_bits(self.bch.t)}. "
+            "The residues' Gray codes, most significant bit first, are the inner codeword. After "
+            "correction, an entry is the nearest number that has the corrected residue.\n\n"
             + "\n".join(rows)
         )
 

@@ -16,35 +16,35 @@ MAX_RUN_BITS = 24
 
 
 class Place(NamedTuple):
-    """A cell's digit holds a *value* below `radix`, above `parity_bits` low bits."""
+    """A cell's entry holds a *value* below `radix`, above `parity_bits` low bits."""
 
     radix: int
     parity_bits: int
     residue_bits: int
-    """The inner code protects this many low bits of the digit, as their Gray code."""
+    """The inner code protects this many low bits of the entry, as their Gray code."""
 
     @property
     def limit(self) -> int:
-        """Every digit that is written in the cell is below this limit."""
+        """Every entry that is written in the cell is below this limit."""
         return self.radix << self.parity_bits
 
     @property
     def wraps(self) -> bool:
-        """A cell wraps if several of its digits have the same residue."""
+        """A cell wraps if several of its entries have the same residue."""
         return self.limit > 1 << self.residue_bits
 
-    def gray(self, digit: int) -> int:
+    def gray(self, entry: int) -> int:
         """Return the cell's bits of the inner word, the first most significant."""
-        return to_gray(digit % (1 << self.residue_bits))
+        return to_gray(entry % (1 << self.residue_bits))
 
-    def restored(self, digit: int, residue: int) -> int | None:
-        """Return the written digit, from the one that was read and its corrected residue. It is
-        None if two digits with that residue are equally near, or if the nearest is out of range."""
+    def restored(self, entry: int, residue: int) -> int | None:
+        """Return the written entry, from the one that was read and its corrected residue. It is
+        None if two entries with that residue are equally near, or the nearest is out of range."""
         if not self.wraps:
             return residue if residue < self.limit else None
         half = 1 << self.residue_bits - 1
-        move = (residue - digit + half) % (2 * half) - half
-        return digit + move if move != -half and 0 <= digit + move < self.limit else None
+        move = (residue - entry + half) % (2 * half) - half
+        return entry + move if move != -half and 0 <= entry + move < self.limit else None
 
 
 class Run(NamedTuple):
@@ -115,14 +115,14 @@ def lay_group(cells: int, residue_bits: int, rounded: bool, parity: int) -> Grou
         parity_bits = min(parity, residue_bits, whole_bits)
         parity -= parity_bits
         radix = (1 << whole_bits if rounded else choices) >> parity_bits
-        digit_bits = ((radix << parity_bits) - 1).bit_length()
-        places.append(Place(radix, parity_bits, min(residue_bits, digit_bits)))
+        entry_bits = ((radix << parity_bits) - 1).bit_length()
+        places.append(Place(radix, parity_bits, min(residue_bits, entry_bits)))
     return Group(tuple(reversed(places)))
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A block has `count` groups. If `rounded`, each digit keeps to whole bits, as in `gray`."""
+    """A block has `count` groups. If `rounded`, each entry keeps to whole bits, as in `gray`."""
 
     cells: int
     t: int

@@ -1,4 +1,4 @@
-"""Construction II takes its digits from the Gray code. Its reflection bound is the paper's
+"""Construction II takes its entries from the Gray code. Its reflection bound is the paper's
 Proposition 9, with the gap corrected."""
 
 from collections import Counter
@@ -6,36 +6,36 @@ from collections.abc import Sequence
 
 from ..symbols import ceil_div, from_gray, to_gray
 from .cell_map import CellMap
-from .digit_code import DigitCode
+from .inversion_code import InversionCode
 
 
 class GrayMap(CellMap):
-    """A cell holds the Gray code of its digit, in as many whole bits as fit.
+    """A cell holds the Gray code of its entry, in as many whole bits as fit.
 
-    A step of a digit changes one bit (the paper's Propositions 6 and 7), so t wrong bits take at
+    A step of an entry changes one bit (the paper's Propositions 6 and 7), so t wrong bits take at
     least t swaps (its Theorem 8).
     """
 
     def symbols(self, cell: int) -> int:
         return (cell + 1).bit_length() - 1
 
-    def digit(self, cell: int, value: int) -> int:
+    def entry(self, cell: int, value: int) -> int:
         return from_gray(value)
 
-    def value(self, cell: int, digit: int) -> int:
-        return to_gray(min(digit, (1 << self.symbols(cell)) - 1))
+    def value(self, cell: int, entry: int) -> int:
+        return to_gray(min(entry, (1 << self.symbols(cell)) - 1))
 
     def cost(self, cell: int) -> int:
         return 1
 
     def format_text(self) -> str:
         return (
-            "A cell's bits, most significant first, are the Gray code of its digit. Reading clamps "
-            "a digit to the largest that those bits can hold."
+            "A cell's bits, most significant first, are the Gray code of its entry. Reading clamps "
+            "an entry to the largest that those bits can hold."
         )
 
 
-class GrayCode(DigitCode):
+class GrayCode(InversionCode):
     construction, paper_name = "gray", "II"
     search_sizes = (2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32, 48, 64, 128, 256)
 
@@ -49,7 +49,7 @@ class GrayCode(DigitCode):
 
 
 def least_gap(bits: int) -> int:
-    """Return how near two digits can be whose Gray codes differ in this many bits."""
+    """Return how near two entries can be whose Gray codes differ in this many bits."""
     return ceil_div(1 << bits, 3) if bits else 0
 
 

@@ -1,9 +1,9 @@
-"""Construction IIIB stores a symbol of a larger alphabet in a digit."""
+"""Construction IIIB stores a symbol of a larger alphabet in an entry."""
 
 from ..field import PRIMITIVE_POLYNOMIALS
 from ..options import Trait
 from .cell_map import CellMap
-from .digit_code import DigitCode
+from .inversion_code import InversionCode
 
 
 class QuantizedMap(CellMap):
@@ -14,19 +14,19 @@ class QuantizedMap(CellMap):
         self.alphabet = alphabet
 
     def step(self, cell: int) -> int:
-        """Return the largest odd step whose multiples fit the digit, or 0 if that is below 3."""
+        """Return the largest odd step whose multiples fit the entry, or 0 if that is below 3."""
         room = cell // (self.alphabet - 1)
         return (room - 1) | 1 if room >= 3 else 0
 
     def symbols(self, cell: int) -> int:
         return int(self.step(cell) > 0)
 
-    def digit(self, cell: int, value: int) -> int:
+    def entry(self, cell: int, value: int) -> int:
         return value * self.step(cell)
 
-    def value(self, cell: int, digit: int) -> int:
+    def value(self, cell: int, entry: int) -> int:
         step = self.step(cell)
-        return min((digit + step // 2) // step, self.alphabet - 1) if step else 0
+        return min((entry + step // 2) // step, self.alphabet - 1) if step else 0
 
     def cost(self, cell: int) -> int:
         return (self.step(cell) + 1) // 2
@@ -34,16 +34,16 @@ class QuantizedMap(CellMap):
     def format_text(self) -> str:
         polynomial = PRIMITIVE_POLYNOMIALS[self.alphabet.bit_length() - 1]
         return (
-            "Cell c stores symbol s as the digit s × step, where step is the largest odd number "
+            "Cell c stores symbol s as the entry s × step, where step is the largest odd number "
             f"that is at most c / {self.alphabet - 1}. Reading rounds to the nearest step, and "
             "clamps. A symbol is the next message bits, the first lowest, as coefficients of the "
             f"powers of β: the lowest power of α that is a root of {polynomial:#x}."
         )
 
 
-class QuantizedCode(DigitCode):
+class QuantizedCode(InversionCode):
     construction, paper_name = "quantized", "IIIB"
-    traits = DigitCode.traits | Trait.FREE_ALPHABET
+    traits = InversionCode.traits | Trait.FREE_ALPHABET
     search_sizes = (16, 32, 64, 128, 256)
     search_variants = ({"alphabet": 4}, {"alphabet": 8}, {"alphabet": 16})
 

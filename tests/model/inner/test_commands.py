@@ -8,7 +8,7 @@ import pytest
 from rmhdl import make_code
 from rmhdl.codes.paper import paper_rows
 from rmhdl.plan.factory import no_cores_message
-from tests.model.helpers import aimed_digits, modules_after
+from tests.model.helpers import aimed_entries, modules_after
 
 HAMMING = Path(__file__).parents[2] / "vectors" / "configs" / "hamming.txt"
 QUANTIZED = {"construction": "quantized"}
@@ -50,7 +50,7 @@ def test_a_file_comes_back_through_errors_at_the_radius(base, rmhdl, rng):
     Path("data").write_bytes(data)
     assert rmhdl("encode", "data", "-o", "levels.npy", *flags).status == 0
     blocks = np.load("levels.npy").tolist()
-    np.save("dump.npy", [aimed_digits(code, block, code.kendall_radius) for block in blocks])
+    np.save("dump.npy", [aimed_entries(code, block, code.kendall_radius) for block in blocks])
     result = rmhdl("decode", "dump.npy", "-o", "back", "--bytes", 41, *flags, "--json")
     assert (result.status, result.json["most_corrected"]) == (0, code.t)
     assert Path("back").read_bytes() == data

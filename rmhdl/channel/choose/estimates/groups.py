@@ -1,6 +1,6 @@
 """The wrong symbols in one group of a permutation code are found by importance sampling.
 
-A group's errors are not independent: one stray cell can spoil many digits. So whole groups go
+A group's errors are not independent: one stray cell can spoil many entries. So whole groups go
 through the real codec. To reach events far too rare to wait for, runs of cells that are adjacent
 in rank get flattened noise, and each group is weighted by how much likelier that made it.
 """

@@ -3,8 +3,8 @@
 from functools import cache, reduce
 
 from ....model.field import Field, Subfield
-from ...linear import Basis
-from ...sharing import span
+from ...parts.linear import Basis
+from ...parts.sharing import span
 
 
 @cache

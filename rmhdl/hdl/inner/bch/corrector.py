@@ -7,11 +7,11 @@ from amaranth.lib.wiring import In, Out
 
 from ....plan.depths import RAM_LATENCY, TOTAL_LATENCY, popcount_latency
 from ....plan.inner.bch import CORRECT_LATENCY, VERDICT_LATENCY, BchPlan
-from ...counting import Sequencer, block_any, block_total, popcount
-from ...registers import delay, delay_flag
-from ...stage import Beats, Link, Span, Stage, pulse
-from ...storage import Queue
-from ...tables import lookup
+from ...parts.counting import Sequencer, block_any, block_total, popcount
+from ...parts.registers import delay, delay_flag
+from ...parts.stage import Beats, Link, Span, Stage, pulse
+from ...parts.storage import Queue
+from ...parts.tables import lookup
 from ..interface import status_layout
 from .solver import solution_layout
 

@@ -13,11 +13,11 @@ from ....plan.inner.bch import (
     BchPlan,
     dot_latency,
 )
-from ...counting import Sequencer, starts_block
-from ...linear import Basis, linear_map, xor_all, xor_tree
-from ...registers import delay, delay_flag, wire
-from ...storage import rom
-from ...tables import lookup
+from ...parts.counting import Sequencer, starts_block
+from ...parts.linear import Basis, linear_map, xor_all, xor_tree
+from ...parts.registers import delay, delay_flag, wire
+from ...parts.storage import rom
+from ...parts.tables import lookup
 from .basis import power_basis
 from .syndromes import Syndromes
 

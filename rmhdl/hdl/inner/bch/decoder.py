@@ -5,7 +5,7 @@ from typing import Any
 from amaranth import Module
 
 from ....plan.inner.bch import BchPlan
-from ...stage import chain, drive, feed
+from ...parts.stage import chain, drive, feed
 from ..interface import InnerDecoder
 from .corrector import Corrector
 from .crowded import CrowdedSyndromes

@@ -8,11 +8,11 @@ from amaranth import Cat, Module, Mux, Signal, Value
 
 from ....model.symbols import ceil_div, from_symbols
 from ....plan.inner.bch import DIVISION_LATENCY, MASK_LATENCY, PARITY_LATENCY, BchPlan
-from ...counting import Counter
-from ...linear import XorNetwork, forms_of, xor_all
-from ...registers import delay, delay_flag, wire
-from ...sharing import LUT_INPUTS
-from ...tables import lookup
+from ...parts.counting import Counter
+from ...parts.linear import XorNetwork, forms_of, xor_all
+from ...parts.registers import delay, delay_flag, wire
+from ...parts.sharing import LUT_INPUTS
+from ...parts.tables import lookup
 from ..interface import InnerEncoder
 
 

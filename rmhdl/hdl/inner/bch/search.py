@@ -21,12 +21,12 @@ from ....plan.inner.bch import (
     BchPlan,
     middle,
 )
-from ...linear import linear_map, xor_all, xor_tree
-from ...multiplier import factor_of
-from ...registers import delay, delay_flag, flag_copies
-from ...sharing import LUT_INPUTS, lightest_basis
-from ...stage import Beats, Link
-from ...storage import rom
+from ...parts.linear import linear_map, xor_all, xor_tree
+from ...parts.multiplier import factor_of
+from ...parts.registers import delay, delay_flag, flag_copies
+from ...parts.sharing import LUT_INPUTS, lightest_basis
+from ...parts.stage import Beats, Link
+from ...parts.storage import rom
 from .basis import sliding_basis
 from .solver import solution_layout
 

@@ -7,11 +7,11 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from ....plan.inner.bch import HEAD_LATENCY, BchPlan
-from ...counting import Counter, starts_block
-from ...linear import xor_all
-from ...multiplier import Factor, KaratsubaFactor
-from ...registers import History, delay, delay_flag, wire
-from ...stage import Span, Stage, pulse
+from ...parts.counting import Counter, starts_block
+from ...parts.linear import xor_all
+from ...parts.multiplier import Factor, KaratsubaFactor
+from ...parts.registers import History, delay, delay_flag, wire
+from ...parts.stage import Span, Stage, pulse
 from .basis import sliding_basis
 from .syndromes import syndrome_layout
 

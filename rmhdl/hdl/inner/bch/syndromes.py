@@ -14,10 +14,10 @@ from ....plan.inner.bch import (
     SHARE_LATENCY,
     BchPlan,
 )
-from ...linear import Basis, forms_of, linear_map, xor_tree
-from ...registers import delay, delay_flag, flag_copies, wire
-from ...sharing import LUT_INPUTS
-from ...stage import Span, Stage
+from ...parts.linear import Basis, forms_of, linear_map, xor_tree
+from ...parts.registers import delay, delay_flag, flag_copies, wire
+from ...parts.sharing import LUT_INPUTS
+from ...parts.stage import Span, Stage
 from .basis import sliding_basis
 
 SYNDROMES_PER_FLAG = 8

@@ -43,8 +43,8 @@ from ....plan.inner.ldpc import (
     WIRE_LATENCY,
     LdpcPlan,
 )
-from ...registers import delay, delay_flag
-from ...storage import Ram
+from ...parts.registers import delay, delay_flag
+from ...parts.storage import Ram
 from .circuits import far_read, long_delay, ring_count, small_table
 from .layouts import POSTERIOR, delay_step, step_layout
 

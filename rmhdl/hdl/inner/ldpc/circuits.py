@@ -8,9 +8,9 @@ from amaranth.hdl import ValueLike
 from ....model.inner.ldpc.circulants import bit_reversal
 from ....plan.depths import AMOUNT_BITS_PER_SHIFT
 from ....plan.inner.ldpc import FAR_RAM_LATENCY, RING_STEP, WIRE_LATENCY
-from ...registers import delay
-from ...storage import Ram
-from ...tables import lookup
+from ...parts.registers import delay
+from ...parts.storage import Ram
+from ...parts.tables import lookup
 
 PAGE_BITS = 6
 

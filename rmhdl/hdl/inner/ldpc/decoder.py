@@ -14,9 +14,9 @@ from ....plan.inner.ldpc import (
     WIRE_LATENCY,
     LdpcPlan,
 )
-from ...registers import delay, delay_flag, flag_copies
-from ...stage import feed
-from ...storage import Ram
+from ...parts.registers import delay, delay_flag, flag_copies
+from ...parts.stage import feed
+from ...parts.storage import Ram
 from ..interface import InnerDecoder
 from .check_nodes import CheckNodes
 from .circuits import far_read, rotate

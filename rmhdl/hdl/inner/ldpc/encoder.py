@@ -21,10 +21,10 @@ from ....plan.inner.ldpc import (
     TERM_LATENCY,
     LdpcPlan,
 )
-from ...counting import Counter
-from ...registers import delay, delay_flag, wire
-from ...stage import Link
-from ...tables import lookup
+from ...parts.counting import Counter
+from ...parts.registers import delay, delay_flag, wire
+from ...parts.stage import Link
+from ...parts.tables import lookup
 from ..interface import InnerEncoder
 from .circuits import reorder
 from .gatherer import Gatherer

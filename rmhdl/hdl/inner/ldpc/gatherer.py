@@ -6,9 +6,9 @@ from amaranth import Cat, Const, Module, Signal
 
 from ....plan.gearing import CURSOR_LATENCY
 from ....plan.inner.ldpc import Gathering
-from ...gearbox import Cursor
-from ...registers import delay, delay_flag
-from ...stage import Stage
+from ...parts.gearbox import Cursor
+from ...parts.registers import delay, delay_flag
+from ...parts.stage import Stage
 from .circuits import rotate
 
 

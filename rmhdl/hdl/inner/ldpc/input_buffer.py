@@ -10,10 +10,10 @@ from ....model.inner.interface import RELIABILITY_BITS
 from ....model.inner.ldpc.min_sum import CHANNEL_MAGNITUDES, HARD_RELIABILITY, MAX_RELIABILITY
 from ....plan.depths import RAM_LATENCY
 from ....plan.inner.ldpc import ITEM_LATENCY, SUM_LATENCY, WIRE_LATENCY, LdpcPlan
-from ...counting import Counter, Occupancy
-from ...registers import delay, delay_flag
-from ...stage import Beats, Link
-from ...storage import Ram
+from ...parts.counting import Counter, Occupancy
+from ...parts.registers import delay, delay_flag
+from ...parts.stage import Beats, Link
+from ...parts.storage import Ram
 from ..interface import word_layout
 from .circuits import reorder, ring_count, small_table
 from .gatherer import Gatherer

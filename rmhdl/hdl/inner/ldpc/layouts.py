@@ -8,7 +8,7 @@ from amaranth.lib import data
 from ....model.inner.ldpc.circulants import BANDS
 from ....model.inner.ldpc.min_sum import CHANNEL_MAGNITUDES, MAX_RELIABILITY, MESSAGE_MAGNITUDES
 from ....plan.inner.ldpc import LdpcPlan
-from ...registers import delay, delay_flag
+from ...parts.registers import delay, delay_flag
 
 ATTEMPTS = len(CHANNEL_MAGNITUDES)
 LARGEST_LLR = max(MAX_RELIABILITY, *map(max, CHANNEL_MAGNITUDES))

@@ -9,12 +9,12 @@ from amaranth.lib.wiring import In, Out
 
 from ....plan.depths import RAM_LATENCY, TABLE_LATENCY, popcount_latency
 from ....plan.inner.ldpc import FLAW_LATENCY, MASK_LATENCY, REPORT_LATENCY, SUM_LATENCY, LdpcPlan
-from ...counting import Counter, Occupancy, Sequencer, block_any, block_total, popcount
-from ...gearbox import Unpacker
-from ...registers import delay, delay_flag
-from ...stage import Beats, Link, pulse
-from ...storage import Queue, Ram
-from ...tables import lookup
+from ...parts.counting import Counter, Occupancy, Sequencer, block_any, block_total, popcount
+from ...parts.gearbox import Unpacker
+from ...parts.registers import delay, delay_flag
+from ...parts.stage import Beats, Link, pulse
+from ...parts.storage import Queue, Ram
+from ...parts.tables import lookup
 from ..interface import status_layout
 from .circuits import reorder, ring_count
 from .layouts import decisions_layout, word_number

@@ -9,10 +9,10 @@ from amaranth.lib.wiring import In, Out
 from ....plan.depths import RAM_LATENCY
 from ....plan.inner.ldpc import ADDRESS_LATENCY, PAGED_LATENCY, SUM_LATENCY, LdpcPlan
 from ....plan.inner.ldpc_schedule import Visit
-from ...counting import Counter
-from ...registers import delay, delay_flag
-from ...storage import rom
-from ...tables import lookup
+from ...parts.counting import Counter
+from ...parts.registers import delay, delay_flag
+from ...parts.storage import rom
+from ...parts.tables import lookup
 from .circuits import paged_lookup
 from .layouts import ATTEMPTS, step_layout
 

@@ -8,7 +8,7 @@ from amaranth import Const, Module, Value
 from ....model.inner.ldpc.circulants import Circulants
 from ....plan.depths import shift_latency
 from ....plan.inner.ldpc import PAGED_LATENCY, SUM_LATENCY
-from ...registers import delay
+from ...parts.registers import delay
 from .circuits import paged_lookup, rotate
 
 

@@ -19,9 +19,9 @@ from ....plan.inner.ldpc import (
     WORD_TEST_LATENCY,
     LdpcPlan,
 )
-from ...counting import Counter
-from ...registers import delay, delay_flag
-from ...storage import Ram
+from ...parts.counting import Counter
+from ...parts.registers import delay, delay_flag
+from ...parts.storage import Ram
 from .layouts import decisions_layout, delay_step, step_layout
 from .shares import Share, share_of
 

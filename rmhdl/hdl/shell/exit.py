@@ -8,12 +8,12 @@ from amaranth.hdl import ShapeLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.symbols import ceil_div
-from ..plan.handshakes import CoreTiming
+from ...model.symbols import ceil_div
+from ...plan.handshakes import CoreTiming
+from ..parts.counting import Counter, Occupancy
+from ..parts.stage import Beats, Link
+from ..parts.storage import Queue
 from .bus import Bus
-from .counting import Counter, Occupancy
-from .stage import Beats, Link
-from .storage import Queue
 
 Presenter = Callable[[Value, Value, dict[str, Any]], tuple[Value, Value]]
 """A presenter makes data and status from a beat's data, its last flag and its block's notes."""

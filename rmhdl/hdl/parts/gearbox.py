@@ -5,8 +5,8 @@ from typing import Any
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from ..plan.depths import AMOUNT_BITS_PER_SHIFT, shift_latency
-from ..plan.gearing import CURSOR_LATENCY, WINDOW_LATENCY, WORD_LATENCY, Gearing
+from ...plan.depths import AMOUNT_BITS_PER_SHIFT, shift_latency
+from ...plan.gearing import CURSOR_LATENCY, WINDOW_LATENCY, WORD_LATENCY, Gearing
 from .registers import delay, delay_flag
 from .stage import Beats, Link, Stage, delay_flags
 

@@ -5,13 +5,13 @@ from typing import Any
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Out
 
-from ..model.crc import Crc
-from ..model.symbols import ceil_div
-from ..plan.plan import CRC_LATENCY
-from .counting import Counter
-from .linear import forms_of, linear_map
-from .registers import delay, delay_flag, wire
-from .stage import Beats, Link, Span, Stage, pulse, without_spare_bits
+from ...model.crc import Crc
+from ...model.symbols import ceil_div
+from ...plan.plan import CRC_LATENCY
+from ..parts.counting import Counter
+from ..parts.linear import forms_of, linear_map
+from ..parts.registers import delay, delay_flag, wire
+from ..parts.stage import Beats, Link, Span, Stage, pulse, without_spare_bits
 
 REMAINDER_LATENCY = CRC_LATENCY - 2
 

@@ -6,11 +6,11 @@ from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import In
 
-from ..model.symbols import ceil_div
-from ..plan.depths import TOTAL_LATENCY, popcount_latency
-from .counting import Counter, block_any, block_total, popcount, starts_block
-from .registers import delay, delay_flag
-from .stage import Stage, pulse
+from ...model.symbols import ceil_div
+from ...plan.depths import TOTAL_LATENCY, popcount_latency
+from ..parts.counting import Counter, block_any, block_total, popcount, starts_block
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage, pulse
 
 THRESHOLD_LATENCY = 1
 

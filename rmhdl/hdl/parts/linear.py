@@ -9,8 +9,8 @@ from operator import xor
 
 from amaranth import Cat, Const, Module, Value
 
-from ..model.field import Field
-from ..plan.depths import TERMS_PER_XOR
+from ...model.field import Field
+from ...plan.depths import TERMS_PER_XOR
 from .registers import delay, wire
 from .sharing import LUT_INPUTS, ones, share_terms, span
 

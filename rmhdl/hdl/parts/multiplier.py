@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from amaranth import Cat, Module, Signal, Value
 
-from ..model.field import Field
+from ...model.field import Field
 from .linear import Basis, linear_map, xor_all
 from .registers import delay, wire
 

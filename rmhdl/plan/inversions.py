@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 
-from ..model.constructions.digit_code import DigitCode
+from ..model.constructions.inversion_code import InversionCode
 from ..model.symbols import ceil_div
 from .depths import RAM_LATENCY, SEQUENCER_LATENCY, TABLE_LATENCY
 from .gearing import CURSOR_LATENCY, Gearing
@@ -16,19 +16,19 @@ DEAL_LATENCY = GATHER_LATENCY = 1
 """The mapper deals a chunk's symbols out to the lanes, and the quantizer gathers them."""
 
 
-class DigitPlan(Plan):
+class InversionPlan(Plan):
     """The inner code's word is as wide as the most bits that a beat of cells holds, so that
     neither side ever waits for the other."""
 
-    digit_latency: int
-    """The cell map takes this long to turn a value into its digit."""
+    entry_latency: int
+    """The cell map takes this long to turn a value into its entry."""
 
     @property
     @abstractmethod
     def value_latency(self) -> int:
-        """The cell map takes this long to turn a digit into its value."""
+        """The cell map takes this long to turn an entry into its value."""
 
-    def __init__(self, code: DigitCode) -> None:
+    def __init__(self, code: InversionCode) -> None:
         super().__init__(code)
         self.symbol_bits = code.inner.alphabet.bit_length() - 1
         self.cell_map = code.cell_map
@@ -59,7 +59,7 @@ class DigitPlan(Plan):
         """The first cells ask for their bits this long after a block's last message beat."""
         word_asked = self.request_latency + CURSOR_LATENCY
         self.first_read_latency = word_asked + TABLE_LATENCY + CURSOR_LATENCY
-        self.scatter_latency = TABLE_LATENCY + DEAL_LATENCY + self.digit_latency
+        self.scatter_latency = TABLE_LATENCY + DEAL_LATENCY + self.entry_latency
         self.gather_latency = self.value_latency + GATHER_LATENCY
 
     @property
@@ -69,7 +69,7 @@ class DigitPlan(Plan):
     @property
     def write_latency(self) -> int:
         chunks = self.cell_gearing.unpack_latency(self.codeword_fetch_latency)
-        return self.request_latency + chunks + self.scatter_latency + self.ranks.lehmer_latency
+        return self.request_latency + chunks + self.scatter_latency + self.ranks.leveler_latency
 
     @property
     def read_period(self) -> int:
@@ -96,27 +96,27 @@ class DigitPlan(Plan):
     def _mapping_logic(self) -> Logic:
         yield from self.cell_gearing.logic()
         yield from self.bus_gearing.logic()
-        yield "cell map", 2 * self.lanes * self.ranks.digit_bits * self.symbol_bits
+        yield "cell map", 2 * self.lanes * self.ranks.entry_bits * self.symbol_bits
 
 
-class GrayPlan(DigitPlan):
-    digit_latency = GRAY_LATENCY
+class GrayPlan(InversionPlan):
+    entry_latency = GRAY_LATENCY
 
     @property
     def value_latency(self) -> int:
         return TABLE_LATENCY + COMPARE_LATENCY + GRAY_LATENCY
 
 
-class ThresholdPlan(DigitPlan):
-    digit_latency = TABLE_LATENCY + COMPARE_LATENCY
+class ThresholdPlan(InversionPlan):
+    entry_latency = TABLE_LATENCY + COMPARE_LATENCY
 
     @property
     def value_latency(self) -> int:
         return TABLE_LATENCY + COMPARE_LATENCY
 
 
-class QuantizedPlan(DigitPlan):
-    digit_latency = 2 * TABLE_LATENCY  # One table gives the cell's step, and one the digit.
+class QuantizedPlan(InversionPlan):
+    entry_latency = 2 * TABLE_LATENCY  # One table gives the cell's step, and one the entry.
 
     @property
     def value_latency(self) -> int:

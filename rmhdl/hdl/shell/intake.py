@@ -7,11 +7,11 @@ from amaranth.hdl import ValueLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..plan.handshakes import SHORTEST_PERIOD, CoreTiming
+from ...plan.handshakes import SHORTEST_PERIOD, CoreTiming
+from ..parts.counting import Counter, Occupancy, block_any
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Beats, Link
 from .bus import Bus
-from .counting import Counter, Occupancy, block_any
-from .registers import delay, delay_flag
-from .stage import Beats, Link
 
 
 class Intake(wiring.Component):

@@ -6,8 +6,8 @@ from amaranth import Mux, Shape, Value
 from amaranth.hdl import ShapeLike
 from amaranth.lib import data, stream
 
-from ..plan.plan import Plan
-from .stage import without_spare_bits
+from ...plan.plan import Plan
+from ..parts.stage import without_spare_bits
 
 
 @dataclass(frozen=True)

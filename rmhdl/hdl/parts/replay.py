@@ -6,7 +6,7 @@ from amaranth import Module, Signal, Value
 from amaranth.hdl import ShapeLike
 from amaranth.lib.wiring import In
 
-from ..plan.depths import RAM_LATENCY, REPLAY_LATENCY
+from ...plan.depths import RAM_LATENCY, REPLAY_LATENCY
 from .counting import Counter, Sequencer
 from .registers import delay_flag
 from .stage import Span, Stage

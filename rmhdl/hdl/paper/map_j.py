@@ -1,4 +1,4 @@
-"""The leveler turns a group's digits, its inversion vector, into its levels, which are ranks."""
+"""The leveler turns a group's entries, its inversion vector, into its levels, which are ranks."""
 
 from typing import Any
 
@@ -6,26 +6,26 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from ...plan.depths import RAM_LATENCY
 from ...plan.ranks import RankPlan, reverser_latency
-from ..counting import Counter, Sequencer, starts_block
-from ..registers import History, delay, delay_flag, wire
-from ..stage import Stage, chain, feed
-from ..storage import Ram
+from ..parts.counting import Counter, Sequencer, starts_block
+from ..parts.registers import History, delay, delay_flag, wire
+from ..parts.stage import Stage, chain, feed
+from ..parts.storage import Ram
 from .counter_tree import plant_tree
-from .layouts import digits_layout, groups_of
+from .layouts import entries_layout, groups_of
 
 
-class LehmerDecoder(Stage):
+class PermutationBuilder(Stage):
     """Short groups, and all with several lanes, pass through a chain that has a link for each
     later cell. Long groups at one lane walk a tree of counters, from their last cell back.
 
-    Ports: `input`, digits, with no gaps within a block; `output`, levels, likewise.
-    Latency: `plan.lehmer_latency`. Throughput: `plan.lanes` cells a cycle.
+    Ports: `input`, entries, with no gaps within a block; `output`, levels, likewise.
+    Latency: `plan.leveler_latency`. Throughput: `plan.lanes` cells a cycle.
     """
 
     def __init__(self, plan: RankPlan, groups: int) -> None:
         self.plan = plan
         self.groups = groups
-        super().__init__(digits_layout(plan), digits_layout(plan), plan.lehmer_latency)
+        super().__init__(entries_layout(plan), entries_layout(plan), plan.leveler_latency)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -33,17 +33,17 @@ class LehmerDecoder(Stage):
             self._by_tree(m)
         else:
             groups = groups_of(self.plan, self.input.data)
-            levels = [level for digits in groups for level in self._by_chain(m, digits)]
+            levels = [level for entries in groups for level in self._by_chain(m, entries)]
             for port, level in zip(self.output.data, levels, strict=True):
                 m.d.comb += port.eq(level)
             self.pass_flags(m)
         return m
 
     def _by_chain(self, m: Module, arriving: list[Value]) -> list[Value]:
-        """A digit is a cell's level among the cells so far. Each later cell that comes in at or
-        below it lifts it by one. Link k brings each cell the digit of the k-th cell after it:
+        """An entry is a cell's level among the cells so far. Each later cell that comes in at or
+        below it lifts it by one. Link k brings each cell the entry of the k-th cell after it:
 
-            digits          0   1   0   2
+            entries          0   1   0   2
             after link 1    0   2   0   2       the 0 lifts the 1
             after link 2    1   3   0   2       the 0 lifts the first 0, and the last 2 the other
             after link 3    1   3   0   2       the levels
@@ -51,20 +51,20 @@ class LehmerDecoder(Stage):
         With several lanes, link k brings lane k mod `lanes` of the beat k div `lanes` later.
         """
         plan, cycles = self.plan, self.plan.link_cycles
-        digits = [History(m, digit) for digit in arriving]
+        entries = [History(m, entry) for entry in arriving]
         ends_group = History(m, Counter(m, plan.beats, self.input.valid).last)
         levels = list(arriving)
         same_group: Value = Const(1)
         for link in range(plan.cells):
             # The cells in this link came link × cycles ago, and meet a cell that came `later`.
             later, lane = divmod(link, plan.group_lanes)
-            other = digits[lane][link * cycles - later]
-            width = link.bit_length() if plan.beats == 1 else plan.digit_bits
+            other = entries[lane][link * cycles - later]
+            width = link.bit_length() if plan.beats == 1 else plan.entry_bits
             for own, level in enumerate(levels):
                 if later or own < lane:
                     levels[own] = self._lifted(m, Cat(level, 0)[:width], other[:width], same_group)
                 else:
-                    levels[own] = digits[own][(link + 1) * cycles]
+                    levels[own] = entries[own][(link + 1) * cycles]
             if lane == plan.group_lanes - 1:
                 same_group &= ~ends_group[link * cycles - later]
             same_group = delay(m, same_group, cycles)
@@ -80,15 +80,15 @@ class LehmerDecoder(Stage):
         return delay(m, Cat(own ^ (lift & level[:bit].all()) for bit, own in enumerate(level)))
 
     def _by_tree(self, m: Module) -> None:
-        """From the last cell back, each takes the free level that its digit counts to.
+        """From the last cell back, each takes the free level that its entry counts to.
 
-            digits, last first    2         0       1     0
+            entries, last first    2         0       1     0
             free levels           0 1 2 3   0 1 3   1 3   1
             level                 2         0       3     1
 
         A tier of the tree gives one bit of the level, the highest first.
         """
-        cells, bits = self.plan.cells, self.plan.digit_bits
+        cells, bits = self.plan.cells, self.plan.entry_bits
         backward = chain(m, self.input, backward=Reverser(bits, cells))
         first = starts_block(m, backward.valid, backward.last)
         tiers = plant_tree(m, backward.valid, first, list(range(bits, 0, -1)))

@@ -1,7 +1,7 @@
-"""Constructions II, IIIA and IIIB lay an inner codeword into the digits of many groups.
+"""Constructions II, IIIA and IIIB lay an inner codeword into the entries of many groups.
 
-A group's digits are the paper's inversion vector. By its Lemma 4, w swaps change them by at most w
-in all, so a code for that distance between digits is a code for the Kendall distance.
+A group's entries are the paper's inversion vector. By its Lemma 4, w swaps change them by at most w
+in all, so a code for that distance between entries is a code for the Kendall distance.
 """
 
 from abc import abstractmethod
@@ -12,7 +12,7 @@ from ..code import Code, Reading
 from ..inner.bases import fit_inner
 from ..inner.room import Room
 from ..options import MAX_CELLS, MAX_LANES_TIMES_CELLS, Options, Trait
-from ..permutation import digits_from_charges, levels_from_digits
+from ..permutation import entries_from_charges, levels_from_entries
 from ..refusal import Refusal
 from ..symbols import bits_held, from_symbols, to_symbols
 from .cell_map import CellMap
@@ -33,7 +33,7 @@ def require_lanes(options: Options) -> None:
     )
 
 
-class DigitCode(Code):
+class InversionCode(Code):
     traits = Trait.PERMUTATIONS | Trait.FREE_INNER_CODE
 
     def __init__(self, options: Options) -> None:
@@ -98,18 +98,18 @@ class DigitCode(Code):
         symbols = iter(word)
         levels = []
         for _ in range(self.groups):
-            digits = []
+            entries = []
             for cell, held in enumerate(self.cell_symbols):
                 value = from_symbols(list(islice(symbols, held))[::-1], self.inner.alphabet)
-                digits.append(self.cell_map.digit(cell, value))
-            levels += levels_from_digits(digits)
+                entries.append(self.cell_map.entry(cell, value))
+            levels += levels_from_entries(entries)
         return levels
 
     def word_of(self, charges: Sequence[float]) -> list[int]:
         word = []
         for start in range(0, self.cells_per_block, self.cells):
-            for cell, digit in enumerate(digits_from_charges(charges[start : start + self.cells])):
-                value = self.cell_map.value(cell, digit)
+            for cell, entry in enumerate(entries_from_charges(charges[start : start + self.cells])):
+                value = self.cell_map.value(cell, entry)
                 word += to_symbols(value, self.inner.alphabet, self.cell_symbols[cell])[::-1]
         return word
 
@@ -120,7 +120,7 @@ class DigitCode(Code):
             rows.append(f"| {f'{first} to {others[-1]}' if others else first} | {symbols} |")
         return (
             "The inner code's word is the message, zeros to fill its dimension, and then parity. "
-            "Group after group, each cell takes the next symbols as its *digit*: the number of "
+            "Group after group, each cell takes the next symbols as its *entry*: the number of "
             "earlier cells of its group that have a lower charge. An equal charge is not lower. "
             f"{self.cell_map.format_text()}\n\n" + "\n".join(rows)
         )

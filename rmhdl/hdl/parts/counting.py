@@ -3,7 +3,7 @@
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.hdl import ValueLike
 
-from ..plan.depths import popcount_latency
+from ...plan.depths import popcount_latency
 from .registers import delay
 
 

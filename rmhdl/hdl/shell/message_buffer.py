@@ -6,10 +6,10 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..model.symbols import ceil_div
-from ..plan.handshakes import CoreTiming
-from .stage import Beats, Link
-from .storage import Ram
+from ...model.symbols import ceil_div
+from ...plan.handshakes import CoreTiming
+from ..parts.stage import Beats, Link
+from ..parts.storage import Ram
 
 
 class MessageBuffer(wiring.Component):

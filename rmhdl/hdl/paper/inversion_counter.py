@@ -1,4 +1,4 @@
-"""The ranker finds each cell's digit: how many earlier cells of its group have a lower charge."""
+"""The ranker finds each cell's entry: how many earlier cells of its group have a lower charge."""
 
 from typing import Any
 
@@ -6,33 +6,33 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from ...plan.depths import BITS_PER_COMPARE, popcount_latency
 from ...plan.ranks import ARRIVAL_LATENCY, RankPlan
-from ..counting import Counter, popcount, starts_block, still_above
-from ..registers import delay, delay_flag
-from ..stage import Stage
+from ..parts.counting import Counter, popcount, starts_block, still_above
+from ..parts.registers import delay, delay_flag
+from ..parts.stage import Stage
 from .counter_tree import plant_tree
-from .layouts import charges_layout, digits_layout, groups_of
+from .layouts import charges_layout, entries_layout, groups_of
 
 
-class Ranker(Stage):
+class InversionCounter(Stage):
     """Short groups compare each charge with a window of the earlier ones. Long groups at one lane
     walk a tree of counters by the charge's bits, so that their logic does not grow with them.
 
-    Ports: `input`, charges, with or without gaps; `output`, digits.
+    Ports: `input`, charges, with or without gaps; `output`, entries.
     Latency: `plan.ranker_latency`. Throughput: `plan.lanes` cells a cycle.
     """
 
     def __init__(self, plan: RankPlan) -> None:
         self.plan = plan
-        super().__init__(charges_layout(plan), digits_layout(plan), plan.ranker_latency)
+        super().__init__(charges_layout(plan), entries_layout(plan), plan.ranker_latency)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         ends_group = Counter(m, self.plan.beats, self.input.valid).last
         by = self._by_tree if self.plan.ranks_by_tree else self._by_window
         groups = groups_of(self.plan, self.input.data)
-        digits = [digit for charges in groups for digit in by(m, charges, ends_group)]
-        for port, digit in zip(self.output.data, digits, strict=True):
-            m.d.comb += port.eq(digit)
+        entries = [entry for charges in groups for entry in by(m, charges, ends_group)]
+        for port, entry in zip(self.output.data, entries, strict=True):
+            m.d.comb += port.eq(entry)
         self.pass_flags(m)
         return m
 
@@ -64,11 +64,11 @@ class Ranker(Stage):
         plan = self.plan
         first = starts_block(m, self.input.valid, ends_group)
         (charge,) = charges
-        digit: Value = Const(0, plan.digit_bits)
-        for tier in plant_tree(m, self.input.valid, first, [plan.digit_bits] * plan.charge_bits):
+        entry: Value = Const(0, plan.entry_bits)
+        for tier in plant_tree(m, self.input.valid, first, [plan.entry_bits] * plan.charge_bits):
             charge = delay(m, charge, tier.choice_cycle)
             m.d.comb += tier.right.eq(charge[-1])
             charge = delay(m, charge[:-1])
             lower = delay(m, Mux(tier.right, tier.count, 0))
-            digit = delay(m, (delay(m, digit, tier.choice_cycle) + lower)[: plan.digit_bits])
-        return [digit]
+            entry = delay(m, (delay(m, entry, tier.choice_cycle) + lower)[: plan.entry_bits])
+        return [entry]

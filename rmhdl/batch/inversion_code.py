@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..codes.registry import ByModel
-from ..model.constructions.digit_code import DigitCode
 from ..model.constructions.gray import GrayCode
+from ..model.constructions.inversion_code import InversionCode
 from ..model.constructions.quantized import QuantizedCode
 from ..model.constructions.threshold import ThresholdCode
 from .arrays import in_pieces, message_bits, message_symbols, unsigned
 from .cell_maps import BatchGrayMap, BatchMap, BatchQuantizedMap, BatchThresholdMap
 from .codec import BatchCodec
 from .inner.interface import BatchCorrection
-from .permutation import digits_from_charges, levels_from_digits
+from .permutation import entries_from_charges, levels_from_entries
 
 # Long groups overflow the cache in any case, and gain more from many groups at a time.
 LONGEST_CACHED_GROUP = 256
@@ -23,8 +23,8 @@ CELL_MAPS = ByModel[Callable[[Any, int], BatchMap]](
 )
 
 
-class BatchDigitCode(BatchCodec):
-    def __init__(self, code: DigitCode) -> None:
+class BatchInversionCode(BatchCodec):
+    def __init__(self, code: InversionCode) -> None:
         super().__init__(code)
         self.cell_map = CELL_MAPS.of(code)(code.cell_map, code.cells)
         self.group_symbols = code.group_symbols
@@ -58,10 +58,10 @@ class BatchDigitCode(BatchCodec):
         symbols = groups.T.astype(values.dtype, order="C")
         for place, (cells, positions) in enumerate(self.places):
             values[cells] |= symbols[positions] * (1 << place)
-        return levels_from_digits(self.cell_map.digits(values)).T.copy()
+        return levels_from_entries(self.cell_map.entries(values)).T.copy()
 
     def _symbols_of(self, groups: np.ndarray) -> np.ndarray:
-        values = self.cell_map.values(digits_from_charges(groups.T.copy()))
+        values = self.cell_map.values(entries_from_charges(groups.T.copy()))
         symbols = np.empty((self.group_symbols, len(groups)), unsigned(self.code.inner.alphabet))
         for place, (cells, positions) in enumerate(self.places):
             symbols[positions] = values[cells] >> place & 1 if self.places[1:] else values[cells]

@@ -8,8 +8,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...plan.ranks import RECORD_LATENCY, TURN_LATENCY, tier_read_cycles
-from ..registers import History, delay, delay_flag, wire
-from ..storage import Ram
+from ..parts.registers import History, delay, delay_flag, wire
+from ..parts.storage import Ram
 
 
 class Walk(wiring.PureInterface):

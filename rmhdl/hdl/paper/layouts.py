@@ -10,9 +10,9 @@ def charges_layout(plan: RankPlan) -> data.ArrayLayout:
     return data.ArrayLayout(plan.charge_bits, plan.lanes)
 
 
-def digits_layout(plan: RankPlan) -> data.ArrayLayout:
-    """Digits and levels have the same layout."""
-    return data.ArrayLayout(plan.digit_bits, plan.lanes)
+def entries_layout(plan: RankPlan) -> data.ArrayLayout:
+    """Entries and levels have the same layout."""
+    return data.ArrayLayout(plan.entry_bits, plan.lanes)
 
 
 def groups_of(plan: RankPlan, beat: data.View) -> list[list[Value]]:

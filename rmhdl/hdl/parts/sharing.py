@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations
 
-from ..model.symbols import ceil_div
+from ...model.symbols import ceil_div
 
 LUT_INPUTS = 4
 NARROW = LUT_INPUTS**2

@@ -4,22 +4,22 @@ from amaranth import Module, Value
 from amaranth.lib import wiring
 
 from ...plan.depths import RAM_LATENCY
-from ...plan.digits import DigitPlan
-from ..counting import Counter, Sequencer
-from ..gearbox import Packer, Unpacker
+from ...plan.inversions import InversionPlan
 from ..inner import inner_decoder, inner_encoder
-from ..message_buffer import MessageBuffer
-from ..ranks.lehmer_decoder import LehmerDecoder
-from ..ranks.ranker import Ranker
-from ..registers import delay_flag
-from ..stage import Link, Paths, Recovered, chain, drive, feed
-from ..tables import lookup
+from ..parts.counting import Counter, Sequencer
+from ..parts.gearbox import Packer, Unpacker
+from ..parts.registers import delay_flag
+from ..parts.stage import Link, Paths, Recovered, chain, drive, feed
+from ..parts.tables import lookup
+from ..shell.message_buffer import MessageBuffer
 from .cell_logic import CELL_LOGIC
+from .inversion_counter import InversionCounter
+from .map_j import PermutationBuilder
 from .mapping import Mapper, Quantizer, chunk_size
 
 
-def write_path(m: Module, plan: DigitPlan, message: Link) -> Link:
-    """Encode the message into digits and then levels. The cells set the pace, and pull bits."""
+def write_path(m: Module, plan: InversionPlan, message: Link) -> Link:
+    """Encode the message into entries and then levels. The cells set the pace, and pull bits."""
     m.submodules.cell_gearbox = chunks = Unpacker(plan.cell_gearing, plan.codeword_fetch_latency)
     cells = Sequencer(m, plan.cell_beats, start=message.last)
     beat = cells.index if plan.code.groups == 1 else Counter(m, plan.ranks.beats, cells.valid).index
@@ -31,11 +31,11 @@ def write_path(m: Module, plan: DigitPlan, message: Link) -> Link:
     fetched = delay_flag(m, chunks.fetch.valid, plan.message_fetch_latency)
     m.d.comb += encoder.input.valid.eq(fetched)
     drive(m, encoder.output.data, chunks.word)
-    lehmer = LehmerDecoder(plan.ranks, plan.code.groups)
-    return chain(m, chunks.output, mapper=Mapper(plan, CELL_LOGIC.of(plan.code)), leveler=lehmer)
+    builder = PermutationBuilder(plan.ranks, plan.code.groups)
+    return chain(m, chunks.output, mapper=Mapper(plan, CELL_LOGIC.of(plan.code)), leveler=builder)
 
 
-def _message_words(m: Module, plan: DigitPlan, message: Link, asked: Value) -> Value:
+def _message_words(m: Module, plan: InversionPlan, message: Link, asked: Value) -> Value:
     """Return the message's share of each word of the codeword that is asked for."""
     m.submodules.buffer = buffer = MessageBuffer(
         plan.data_width, plan.beats_per_word, plan.encoder, plan.first_read_latency
@@ -57,8 +57,8 @@ def _message_words(m: Module, plan: DigitPlan, message: Link, asked: Value) -> V
     return words.output.data
 
 
-def read_path(m: Module, plan: DigitPlan, charges: Link) -> Recovered:
-    """Rank the charges, read their digits as symbols, and decode those."""
+def read_path(m: Module, plan: InversionPlan, charges: Link) -> Recovered:
+    """Rank the charges, read their entries as symbols, and decode those."""
     quantizer, packer = Quantizer(plan, CELL_LOGIC.of(plan.code)), Packer(plan.cell_gearing)
     # A block starts to reach the inner decoder before the intake has counted it.
     decoder = inner_decoder(plan.inner, plan.decoder.backlog + 1)
@@ -66,7 +66,7 @@ def read_path(m: Module, plan: DigitPlan, charges: Link) -> Recovered:
     message = chain(
         m,
         charges,
-        ranker=Ranker(plan.ranks),
+        ranker=InversionCounter(plan.ranks),
         quantizer=quantizer,
         cell_gearbox=packer,
         inner_decoder=decoder,
@@ -77,4 +77,4 @@ def read_path(m: Module, plan: DigitPlan, charges: Link) -> Recovered:
     return Recovered(message, decoder.status, complete, decoder.released)
 
 
-DIGITS = Paths(write_path, read_path)
+INVERSIONS = Paths(write_path, read_path)

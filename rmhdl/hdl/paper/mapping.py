@@ -1,4 +1,4 @@
-"""These stages convert between a beat's digits and its chunk of the codeword."""
+"""These stages convert between a beat's entries and its chunk of the codeword."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,21 +7,21 @@ from amaranth import Cat, Module, Signal, Value
 from amaranth.lib.wiring import Out
 
 from ...plan.depths import TABLE_LATENCY
-from ...plan.digits import DEAL_LATENCY, GATHER_LATENCY, DigitPlan
-from ..counting import Counter
-from ..ranks.layouts import digits_layout
-from ..registers import delay
-from ..stage import Stage
-from ..tables import lookup
+from ...plan.inversions import DEAL_LATENCY, GATHER_LATENCY, InversionPlan
+from ..parts.counting import Counter
+from ..parts.registers import delay
+from ..parts.stage import Stage
+from ..parts.tables import lookup
 from .cell_logic import CellLogic
+from .layouts import entries_layout
 
 
-def chunk_size(m: Module, plan: DigitPlan, beat: Value) -> Value:
+def chunk_size(m: Module, plan: InversionPlan, beat: Value) -> Value:
     """Return the size of a beat's chunk as the gearbox counts it, a cycle later."""
     return lookup(m, beat, [bits // plan.cell_gearing.unit for bits in plan.beat_bits])
 
 
-def _lanes(m: Module, plan: DigitPlan, logic: type[CellLogic], beat: Value) -> list[CellLogic]:
+def _lanes(m: Module, plan: InversionPlan, logic: type[CellLogic], beat: Value) -> list[CellLogic]:
     cells = plan.code.cells
     return [
         logic(m, plan.cell_map, range(lane % cells, cells, plan.lanes), beat)
@@ -29,7 +29,7 @@ def _lanes(m: Module, plan: DigitPlan, logic: type[CellLogic], beat: Value) -> l
     ]
 
 
-def _for_each_shape(m: Module, plan: DigitPlan, beat: Value) -> Iterator[tuple[int, ...]]:
+def _for_each_shape(m: Module, plan: InversionPlan, beat: Value) -> Iterator[tuple[int, ...]]:
     """Yield each of the few shapes that beats have, inside a case that holds a cycle after such a
     beat. Within one, every symbol has a fixed place, so no lane needs a shifter."""
     numbers = {shape: number for number, shape in enumerate(dict.fromkeys(plan.shapes))}
@@ -48,19 +48,19 @@ def _reversed_symbols(value: Value, symbols: int, bits: int) -> Value:
 
 
 class Quantizer(Stage):
-    """The quantizer reads each digit as its symbols, and gathers those of a beat.
+    """The quantizer reads each entry as its symbols, and gathers those of a beat.
 
-    Ports: `input`, digits; `output` and `size`, chunks for a `Packer`.
+    Ports: `input`, entries; `output` and `size`, chunks for a `Packer`.
     Latency: `plan.gather_latency`. Throughput: a beat a cycle.
     """
 
     size: Signal
 
-    def __init__(self, plan: DigitPlan, logic: type[CellLogic]) -> None:
+    def __init__(self, plan: InversionPlan, logic: type[CellLogic]) -> None:
         self.plan, self.logic = plan, logic
         size = Out(range(plan.cell_gearing.positions + 1))
         super().__init__(
-            digits_layout(plan.ranks), plan.inner.width, plan.gather_latency, size=size
+            entries_layout(plan.ranks), plan.inner.width, plan.gather_latency, size=size
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -68,8 +68,8 @@ class Quantizer(Stage):
         plan, bits = self.plan, self.plan.symbol_bits
         beat = Counter(m, plan.ranks.beats, self.input.valid).index
         values = [
-            lane.value(digit)
-            for lane, digit in zip(_lanes(m, plan, self.logic, beat), self.input.data)
+            lane.value(entry)
+            for lane, entry in zip(_lanes(m, plan, self.logic, beat), self.input.data)
         ]
         beat = delay(m, beat, plan.value_latency - TABLE_LATENCY)
         chunk = Signal(plan.inner.width, reset_less=True)
@@ -83,15 +83,15 @@ class Quantizer(Stage):
 
 
 class Mapper(Stage):
-    """The mapper deals a chunk's symbols out to the lanes, and makes each lane's into a digit.
+    """The mapper deals a chunk's symbols out to the lanes, and makes each lane's into an entry.
 
-    Ports: `input`, chunks from an `Unpacker`; `output`, digits.
+    Ports: `input`, chunks from an `Unpacker`; `output`, entries.
     Latency: `plan.scatter_latency`. Throughput: a beat a cycle.
     """
 
-    def __init__(self, plan: DigitPlan, logic: type[CellLogic]) -> None:
+    def __init__(self, plan: InversionPlan, logic: type[CellLogic]) -> None:
         self.plan, self.logic = plan, logic
-        super().__init__(plan.inner.width, digits_layout(plan.ranks), plan.scatter_latency)
+        super().__init__(plan.inner.width, entries_layout(plan.ranks), plan.scatter_latency)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -109,6 +109,6 @@ class Mapper(Stage):
                 rest = rest[bits * held :]
         lanes = _lanes(m, plan, self.logic, delay(m, beat, TABLE_LATENCY + DEAL_LATENCY))
         for port, lane, value in zip(self.output.data, lanes, values):
-            m.d.comb += port.eq(lane.digit(value))
+            m.d.comb += port.eq(lane.entry(value))
         self.pass_flags(m)
         return m

@@ -1,1 +1,0 @@
-"""These stages are the two ends of the pipeline for Constructions II, IIIA and IIIB."""

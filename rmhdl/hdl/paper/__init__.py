@@ -1,0 +1,1 @@
+"""These are the stages of the paper's pipeline."""

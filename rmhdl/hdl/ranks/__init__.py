@@ -1,1 +1,0 @@
-"""These stages turn charges into digits, and digits into levels."""

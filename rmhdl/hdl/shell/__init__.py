@@ -1,0 +1,1 @@
+"""These stages lie around every construction's path, between it and the core's ports."""
