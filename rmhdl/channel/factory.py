@@ -1,7 +1,7 @@
 """A user's settings become the points of a channel."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -12,19 +12,22 @@ from ..files.source import Source
 from ..model.refusal import flag
 from .models.disturbed import Disturbed
 from .models.formulas import Gaussian, Wear
-from .models.interface import Channel
+from .models.interface import Channel, ChargeChannel
 from .models.kendall import Kendall
+from .models.measured import Measured
 from .models.statistics import Tlc
+from .parameters import DISTURBANCES, PARAMETERS
 from .tables.loading import table_channels
 
 TABLE_FLAGS = ("table", "columns", "format", "sheet", "invert", "targets", "table_kind")
-DISTURBANCES = ("program_errors", "line_shift")
+CHANNELS = {model.name: model for model in (Kendall, Gaussian, Wear, Tlc, Measured)}
 SETTINGS = {
-    "kendall": ("swaps",),
-    "gaussian": ("noise", "shift", "gain", *DISTURBANCES),
-    "wear": ("cycles", "age", *DISTURBANCES),
-    "tlc": ("age", *DISTURBANCES),
-    "measured": (*TABLE_FLAGS, "age", *DISTURBANCES),
+    name: (
+        *(TABLE_FLAGS if model is Measured else ()),
+        *(field.name for field in fields(model) if field.name in PARAMETERS),
+        *(DISTURBANCES if issubclass(model, ChargeChannel) else ()),
+    )
+    for name, model in CHANNELS.items()
 }
 MAX_POINTS = 1000
 
@@ -85,8 +88,7 @@ class ChannelSettings:
                 raise OptionError("--channel measured needs --table FILE")
             ages = values.get("age", ())
             return [*table_channels(self.source(self.table), self.table_kind, self.targets, ages)]
-        build = {"kendall": Kendall, "gaussian": Gaussian, "wear": Wear, "tlc": Tlc}[kind]
-        return [build(**point) for point in _combinations(values)]
+        return [CHANNELS[kind](**point) for point in _combinations(values)]
 
     def point(self, command: str) -> Channel:
         point, *others = self.points()

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -12,24 +12,13 @@ from ..files.source import FORMS
 from ..model.options import Options
 from ..model.refusal import flag, suggest
 from .factory import SETTINGS, ChannelSettings
+from .parameters import PARAMETERS
 from .tables.rows import KINDS
-from .units import parse_age
 from .workers import Workers, all_cores
 
 MAX_BLOCKS = 10**12
 MAX_WORKERS = 1024
 
-
-PARSERS: dict[str, Callable[[str], float]] = {
-    "swaps": parse_whole,
-    "noise": float,
-    "shift": float,
-    "gain": float,
-    "cycles": parse_whole,
-    "age": parse_age,
-    "program_errors": float,
-    "line_shift": float,
-}
 CHANNEL_FLAGS = ("channel", *dict.fromkeys(key for keys in SETTINGS.values() for key in keys))
 
 
@@ -78,7 +67,7 @@ def items(value: object) -> list[str]:
 
 
 def _numbers(key: str, value: object) -> list[float]:
-    parse, numbers = PARSERS.get(key, float), []
+    parse, numbers = PARAMETERS[key].parse if key in PARAMETERS else float, []
     for item in items(value):
         if numbers and re.match("0[0-9]", item):
             raise OptionError(

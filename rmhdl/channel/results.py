@@ -2,20 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-
-class ChannelPoint(TypedDict):
-    """A point names a channel, and holds those parameters that the channel has."""
-
-    channel: str
-    swaps: NotRequired[int]
-    noise: NotRequired[float]
-    shift: NotRequired[float]
-    gain: NotRequired[float]
-    cycles: NotRequired[int]
-    age: NotRequired[float]
-    """The age is in seconds."""
-    program_errors: NotRequired[float]
-    line_shift: NotRequired[float]
+from .parameters import ChannelPoint
 
 
 class ConverterRange(TypedDict):

@@ -10,6 +10,7 @@ import click
 from ..channel.ber.schemes import SENSE_TIME, STARTS
 from ..channel.factory import SETTINGS
 from ..channel.flags import CHANNEL_FLAGS, MAX_WORKERS, channel_settings
+from ..channel.parameters import PARAMETERS, Parameter
 from ..channel.results import ReadCost
 from ..channel.tables.rows import KINDS
 from ..channel.units import read_time_text
@@ -18,17 +19,11 @@ from .common import Command, source_options
 
 Decorator = Callable[[Command], Command]
 
-PARAMETERS = {
-    "swaps": "kendall: swaps of cells adjacent in rank, a block",
-    "noise": "gaussian: σ, with the levels spread from 0 to 1  [default: 0.02]",
-    "shift": "gaussian: added to every reading  [default: 0]",
-    "gain": "gaussian: multiplies every level  [default: 1]",
-    "cycles": "wear: program/erase cycles  [default: 3000]",
-    "age": "wear, tlc, measured: seconds since the write, or with a unit: min, h, d, w, mo, y  "
-    "[default: 1y; the table's last time]",
-    "program_errors": "any with charges: the share of cells programmed a level too high",
-    "line_shift": "any with charges: σ, in levels, of a shift that a word line's cells share",
-}
+
+def _flag_of(key: str, parameter: Parameter) -> Decorator:
+    takers = ", ".join(name for name, keys in SETTINGS.items() if key in keys)
+    takers = "any with charges" if parameter.disturbance else takers
+    return click.option(flag(key), metavar="N", help=f"{takers}: {parameter.help}")
 
 
 def _together(options: Sequence[Decorator]) -> Decorator:
@@ -42,7 +37,7 @@ channel_options = _together(
             type=click.Choice(list(SETTINGS), case_sensitive=False),
             help="The noise model; unless given, the one that takes the flags below.",
         ),
-        *(click.option(flag(key), metavar="N", help=text) for key, text in PARAMETERS.items()),
+        *(_flag_of(key, parameter) for key, parameter in PARAMETERS.items()),
         click.option(
             "--table",
             type=click.Path(path_type=Path),

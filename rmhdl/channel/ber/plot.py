@@ -13,6 +13,7 @@ from ...model.symbols import ceil_div
 from ..factory import swept
 from ..models.cells import Cells
 from ..models.interface import ChargeChannel
+from ..parameters import PARAMETERS
 from ..units import value_text
 from .plain import PlainCode, thresholds
 from .schemes import USUAL_POLICY, ReadPolicy
@@ -26,16 +27,6 @@ STYLES = {
     "counted": {"color": "#e69f00", "marker": "^", "linestyle": "-."},
     "soft": {"color": "#cc79a7", "marker": "P", "linestyle": (0, (1, 3))},
     "retry": {"color": "#000000", "marker": "x", "linestyle": (0, (5, 1))},
-}
-LABELS = {
-    "swaps": "swaps a block",
-    "noise": "noise σ (share of the window)",
-    "shift": "shift (share of the window)",
-    "gain": "gain",
-    "cycles": "program/erase cycles",
-    "age": "age",
-    "program_errors": "share of cells misprogrammed",
-    "line_shift": "σ of a word line's shift (levels)",
 }
 MOST_LEVELS_DRAWN = 64
 MOST_TICKS = 9
@@ -100,7 +91,7 @@ def _draw_rates(axes: Any, rows: Sequence[Row], parameter: str) -> None:
     values = sorted({row.channel.parameters()[parameter] for row in rows})
     raw.sharex(failures)
     for plot in axes:
-        plot.set(yscale="log", xlabel=LABELS[parameter])
+        plot.set(yscale="log", xlabel=PARAMETERS[parameter].label)
         plot.grid(alpha=0.3)
         _scale_x(plot, parameter, values)
 

@@ -6,10 +6,10 @@ from typing import Any, cast
 from ...model.code import Code
 from ...model.inner.ldpc.sparse import SparseCode
 from ..factory import swept
-from ..flags import PARSERS
 from ..models.interface import Channel
 from ..models.measured import caveat
-from ..results import ChannelPoint, ErrorRate, ReadCost
+from ..parameters import PARAMETERS, ChannelPoint
+from ..results import ErrorRate, ReadCost
 from ..units import point_text
 from .chains import Tally
 from .plain import THRESHOLD_SCHEMES, PlainCode
@@ -18,7 +18,7 @@ from .sweep import Row, failure_interval
 
 
 def parameters_of(point: Mapping[str, Any]) -> dict[str, float]:
-    return {key: value for key, value in point.items() if key in PARSERS}
+    return {key: value for key, value in point.items() if key in PARAMETERS}
 
 
 def point_document(channel: Channel) -> ChannelPoint:
