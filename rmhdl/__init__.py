@@ -7,8 +7,16 @@ from .errors import InputError, OptionError, RmhdlError
 from .model.code import Code, Decoded
 from .model.nand.word_lines import NandModel, NandRead, NandRound, NandStep
 from .model.own_code import InnerCode
-from .model.permutation import digits_from_charges, kendall_distance, levels_from_digits
+from .model.permutation import (
+    digits_from_charges,
+    inversion_vector,
+    kendall_distance,
+    levels_from_digits,
+    permutation_from_inversions,
+    push_up,
+)
 from .model.reader import ReaderModel, ReadRequest
+from .model.trace import Trace, trace
 
 if TYPE_CHECKING:
     from .batch.blocks import DecodedBlocks, decode_blocks, encode_blocks
@@ -46,6 +54,7 @@ __all__ = [
     "ReaderModel",
     "RmhdlError",
     "SynthesisReport",
+    "Trace",
     "choose",
     "cosimulate",
     "decode_blocks",
@@ -53,10 +62,14 @@ __all__ = [
     "encode_blocks",
     "error_rates",
     "generate",
+    "inversion_vector",
     "kendall_distance",
     "levels_from_digits",
     "make_code",
+    "permutation_from_inversions",
+    "push_up",
     "synthesize",
+    "trace",
 ]
 
 

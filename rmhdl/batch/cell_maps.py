@@ -1,4 +1,4 @@
-"""These are the model's cell maps, on arrays with a row for each cell of a group."""
+"""These are each construction's Ψ and quantizer, on arrays with a row for each cell of a group."""
 
 from typing import Protocol
 
@@ -11,9 +11,13 @@ from .arrays import from_gray, unsigned
 
 
 class BatchMap(Protocol):
-    def entries(self, values: np.ndarray) -> np.ndarray: ...
+    def entries(self, values: np.ndarray) -> np.ndarray:
+        """Apply Ψ."""
+        ...
 
-    def values(self, entries: np.ndarray) -> np.ndarray: ...
+    def values(self, entries: np.ndarray) -> np.ndarray:
+        """Quantize."""
+        ...
 
 
 class BatchGrayMap:

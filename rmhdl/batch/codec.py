@@ -113,7 +113,8 @@ class BatchCodec(ABC):
     def _check_charges(self, charges: np.ndarray) -> None:
         _check_shape(charges, self.code.cells_per_block, "charges")
         if charges.dtype.kind == "f" and np.isnan(charges).any():
-            raise InputError("a charge is not a number")
+            cell = np.isnan(charges).nonzero()[1][0]
+            raise InputError(f"a block's charge for cell {cell} is NaN, which is not a number")
 
     @abstractmethod
     def _write(self, bits: np.ndarray) -> np.ndarray: ...

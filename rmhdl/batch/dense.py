@@ -65,17 +65,17 @@ class BatchDenseCode(BatchCodec):
         )
         values = numbers[self.run_of_cell] // self.weight % self.radix
         entries = values.astype(self.entry_type) << self.parity_bits
-        codewords = self.inner.encode(self._words_of(entries)[:, : self.code.inner.dimension])
+        codewords = self.inner.encode(self._quantize(entries)[:, : self.code.inner.dimension])
         entries = entries & ~self.mask | self._residues_of(codewords)
         return self._by_block(levels_from_entries(self._by_group(entries))).T.copy()
 
     def _words(self, charges: np.ndarray) -> np.ndarray:
-        return self._words_of(self._entries(charges))
+        return self._quantize(self._entries_of(charges))
 
     def _read(self, words: np.ndarray, charges: np.ndarray) -> BatchCorrection:
         answer = self.inner.read(words)
         mended = np.flatnonzero(answer.corrected)
-        entries = self._entries(charges)
+        entries = self._entries_of(charges)
         residues = entries & self.mask
         if len(mended):
             residues[:, mended] = self._residues_of(self.inner.encode(answer.symbols[mended]))
@@ -89,7 +89,7 @@ class BatchDenseCode(BatchCodec):
         bits = self.numbers.split(numbers).T.copy()
         return answer._replace(symbols=bits, corrected=answer.corrected * ~failed, failed=failed)
 
-    def _entries(self, charges: np.ndarray) -> np.ndarray:
+    def _entries_of(self, charges: np.ndarray) -> np.ndarray:
         """Return the entries of rows of charges, as [cell, block]."""
         return self._by_block(entries_from_charges(self._by_group(charges.T)))
 
@@ -102,7 +102,7 @@ class BatchDenseCode(BatchCodec):
         stray = self.wraps & (move == -half) | (restored < 0) | (restored >= self.limit)
         return (restored * ~stray).astype(self.entry_type), stray.any(axis=0)
 
-    def _words_of(self, entries: np.ndarray) -> np.ndarray:
+    def _quantize(self, entries: np.ndarray) -> np.ndarray:
         residues = entries & self.mask
         return self.residues.split(residues ^ residues >> 1).T.copy()
 

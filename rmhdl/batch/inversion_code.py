@@ -1,4 +1,4 @@
-"""This codec runs constructions II, IIIA and IIIB on many blocks."""
+"""This codec runs Constructions II, IIIA and IIIB, σ = J(Ψ(x)), on many blocks."""
 
 from collections.abc import Callable
 from typing import Any
@@ -44,9 +44,7 @@ class BatchInversionCode(BatchCodec):
         return levels.reshape(-1, self.code.cells_per_block)
 
     def _words(self, charges: np.ndarray) -> np.ndarray:
-        symbols = in_pieces(
-            self._symbols_of, charges.reshape(-1, self.code.cells), self.group_items
-        )
+        symbols = in_pieces(self._word_of, charges.reshape(-1, self.code.cells), self.group_items)
         return symbols.reshape(-1, self.code.inner.length)
 
     def _read(self, words: np.ndarray, charges: np.ndarray) -> BatchCorrection:
@@ -60,7 +58,7 @@ class BatchInversionCode(BatchCodec):
             values[cells] |= symbols[positions] * (1 << place)
         return levels_from_entries(self.cell_map.entries(values)).T.copy()
 
-    def _symbols_of(self, groups: np.ndarray) -> np.ndarray:
+    def _word_of(self, groups: np.ndarray) -> np.ndarray:
         values = self.cell_map.values(entries_from_charges(groups.T.copy()))
         symbols = np.empty((self.group_symbols, len(groups)), unsigned(self.code.inner.alphabet))
         for place, (cells, positions) in enumerate(self.places):

@@ -1,4 +1,4 @@
-"""These functions convert charges, entries and levels of many groups, with a group a column."""
+"""These are the inversion vector x_σ and the map J for many groups, with a group a column."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from .arrays import unsigned
 
 
 def entries_from_charges(charges: np.ndarray) -> np.ndarray:
+    """Return 0 and then x_σ. A pass compares every cell with the one that is so far before it."""
     entries = np.zeros(charges.shape, unsigned(len(charges)))
     for back in range(1, len(charges)):
         entries[back:] += (charges[:-back] < charges[back:]).view(np.uint8)
@@ -13,7 +14,8 @@ def entries_from_charges(charges: np.ndarray) -> np.ndarray:
 
 
 def levels_from_entries(entries: np.ndarray) -> np.ndarray:
-    """Each cell in turn takes its entry as its rank, and lifts the earlier ones at or above it."""
+    """Return J(x) as levels. Each cell in turn takes its entry as its rank, and lifts the earlier
+    ones at or above it."""
     levels = entries.copy()
     for cell in range(1, len(levels)):
         levels[:cell] += (levels[:cell] >= levels[cell]).view(np.uint8)

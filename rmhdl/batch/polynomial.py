@@ -17,7 +17,7 @@ class BatchPolynomialCode(BatchCodec):
         self.terms = code.terms
         self.exponents = np.arange(code.cells)
 
-    def _order(self, coefficients: np.ndarray) -> np.ndarray:
+    def _permutations(self, coefficients: np.ndarray) -> np.ndarray:
         field, blocks = self.field, len(coefficients)
         slopes = np.zeros((blocks, self.code.cells), field.dtype)
         for j in range(1, self.terms + 1):
@@ -29,9 +29,9 @@ class BatchPolynomialCode(BatchCodec):
         return field.multiply(a_0 ^ slopes, field.alpha(self.exponents))
 
     def _write(self, bits: np.ndarray) -> np.ndarray:
-        order = self._order(message_symbols(bits, self.code.cells + 1, self.terms))
-        levels = np.empty(order.shape, unsigned(self.code.cells))
-        np.put_along_axis(levels, order - 1, self.exponents[::-1], axis=1)
+        sigma = self._permutations(message_symbols(bits, self.code.cells + 1, self.terms))
+        levels = np.empty(sigma.shape, unsigned(self.code.cells))
+        np.put_along_axis(levels, sigma - 1, self.exponents[::-1], axis=1)
         return levels
 
     def _words(self, charges: np.ndarray) -> np.ndarray:
@@ -42,14 +42,14 @@ class BatchPolynomialCode(BatchCodec):
     def _read(self, words: np.ndarray, charges: np.ndarray) -> BatchCorrection:
         codewords, corrected, failed = self.reed_solomon.correct(words)
         sums = codewords[:, ::-1]
-        order = sums.copy()
-        order[:, 1:] ^= sums[:, :-1]
+        sigma = sums.copy()
+        sigma[:, 1:] ^= sums[:, :-1]
         coefficients = np.column_stack(
             [
-                self.field.dot(order, self.field.alpha(-self.exponents << j), axis=1)
+                self.field.dot(sigma, self.field.alpha(-self.exponents << j), axis=1)
                 for j in range(1, self.terms + 1)
             ]
         )
-        failed |= (order != self._order(coefficients)).any(axis=1)
+        failed |= (sigma != self._permutations(coefficients)).any(axis=1)
         bits = message_bits(coefficients, self.code.cells + 1)
         return BatchCorrection(bits, corrected, failed, np.zeros_like(corrected))

@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import accumulate
 from math import isfinite
 from numbers import Number, Real
-from typing import Any, ClassVar, NamedTuple, cast
+from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 from ..display import ShownAsTable, Table, counted
 from ..errors import InputError, OptionError
 from .bounds import hamming_share
 from .crc import Crc
-from .inner.interface import Inner
+from .inner.interface import Correction, Inner
 from .options import Options, Trait
 from .refusal import Refusal
 from .symbols import ceil_div
@@ -23,6 +23,8 @@ COUNT_BITS = 12
 STATUS_FIELDS = {"uncorrectable": 1, "erased": 1, "framing": 1, "spare": 1, "corrected": COUNT_BITS}
 """The decoder's status word has these fields, of these widths, from its lowest bit up."""
 STATUS_OFFSETS = dict(zip(STATUS_FIELDS, accumulate(STATUS_FIELDS.values(), initial=0)))
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,18 @@ class Code(ShownAsTable):
     @abstractmethod
     def word_of(self, charges: Sequence[float]) -> list[int]:
         """Return the word that the inner decoder is given for a block's charges."""
+
+    @abstractmethod
+    def symbol_places(self) -> list[range]:
+        """Return, for each cell of a block, the places in the inner codeword that it holds."""
+
+    def correct(self, charges: Sequence[float]) -> Correction:
+        """Return the inner decoder's answer to a block's charges."""
+        return self.inner.read(self.word_of(charges))
+
+    def in_groups(self, block: Sequence[Item]) -> list[Sequence[Item]]:
+        """Split a list that has an item for each cell of a block."""
+        return [block[at : at + self.cells] for at in range(0, self.cells_per_block, self.cells)]
 
     @abstractmethod
     def format_text(self) -> str:
@@ -235,7 +249,10 @@ class Code(ShownAsTable):
         if isinstance(message, str) or not isinstance(message, Sized):
             raise InputError(f"a message must be bytes, not {type(message).__name__}")
         if len(message) != self.message_bytes:
-            raise InputError(f"a message has {self.message_bytes} bytes, not {len(message)}")
+            raise InputError(
+                f"a message has {self.message_bytes} bytes, not {len(message)}, for this code's "
+                f"{self.message_bits} bits; pad or split it, or set --data-bytes"
+            )
         try:  # Item by item: an array's own buffer may have wider items.
             message = bytes(iter(message))
         except (TypeError, ValueError):
@@ -244,15 +261,26 @@ class Code(ShownAsTable):
 
     def decode(self, charges: Sequence[float], erased_below: float = 0) -> Decoded:
         """Read a block. An `erased_below` of 0 turns the check for erased blocks off."""
+        charges = self.plain_charges(charges)
+        return self.decode_scrambled(charges, finite_threshold(erased_below), keystream=0)
+
+    def plain_charges(self, charges: Sequence[float]) -> Sequence[float]:
+        """Check a block's charges, and return them as Python's own numbers."""
+        if isinstance(charges, str) or not isinstance(charges, Sized):
+            raise InputError(f"charges must be a list of numbers, not {type(charges).__name__}")
         if len(charges) != self.cells_per_block:
-            raise InputError(f"a block has {self.cells_per_block} charges, not {len(charges)}")
+            raise InputError(
+                f"a block has {self.cells_per_block} charges, not {len(charges)}: give one flat "
+                f"list, for {counted(self.groups, 'group')} of {self.cells} cells"
+            )
         kinds = set(map(type, charges))
         if not kinds <= {int, float}:  # numpy's numbers wrap in arithmetic.
             charges = [x.tolist() if hasattr(x, "tolist") else x for x in cast(Any, charges)]
             kinds = set(map(type, charges))
         if not all(issubclass(kind, Number) for kind in kinds) or any(x != x for x in charges):
-            raise InputError("a charge is not a number")
-        return self.decode_scrambled(charges, finite_threshold(erased_below), keystream=0)
+            cell = next(i for i, x in enumerate(charges) if not isinstance(x, Number) or x != x)
+            raise InputError(f"charges[{cell}] is {charges[cell]!r}, which is not a number")
+        return charges
 
     def decode_scrambled(
         self, charges: Sequence[float], erased_below: float, keystream: int

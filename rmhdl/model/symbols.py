@@ -1,6 +1,7 @@
 """These functions write numbers as strings of symbols."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 
 
 def to_symbols(number: int, alphabet: int, count: int) -> list[int]:
@@ -27,6 +28,11 @@ def from_symbols(symbols: Sequence[int], alphabet: int) -> int:
 def bits_held(alphabet: int, count: int) -> int:
     """Return the most whole bits that `count` symbols hold."""
     return (alphabet ** max(count, 0)).bit_length() - 1
+
+
+def end_to_end(lengths: Iterable[int]) -> list[range]:
+    """Return the places of strings of these lengths, when each follows the one before."""
+    return [range(start, stop) for start, stop in pairwise(accumulate(lengths, initial=0))]
 
 
 def to_gray(number: int) -> int:

@@ -100,7 +100,7 @@ def dense_write(plan, message, levels):
     return {
         "bus_gearbox": None,
         "converter": cell_beats(entries, bits, plan.lanes),
-        **dense_residues(plan, code.levels_of(entries)),
+        **dense_residues(plan, code.levels_of_entries(entries)),
         **inner_encoder(plan, levels),
         **dict.fromkeys(["leveler.backward", "leveler.forward"][: 2 * plan.ranks.levels_by_tree]),
         "leveler": cell_beats(levels, bits, plan.lanes),

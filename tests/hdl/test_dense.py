@@ -48,7 +48,7 @@ def test_a_decoder_that_passes_a_run_past_its_bits_is_caught(monkeypatch):
     code = make_code("dense", **WRAPPING)
     largest = code.with_parity([place.radix - 1 for place in code.layout.places])
     with pytest.raises(AssertionError, match="beat"):
-        check_decoder(code, [code.levels_of(largest)])
+        check_decoder(code, [code.levels_of_entries(largest)])
 
 
 def test_tables_in_rom_with_stalls_and_a_reset(monkeypatch):

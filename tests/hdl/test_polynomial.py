@@ -54,7 +54,7 @@ def flaws(code, charges):
     spectrum = {power: field.evaluate(order, field.alpha(-power)) for power in range(code.cells)}
     a_0, *rest = (spectrum.pop(1 << j) for j in range(code.terms + 1))
     message = sum(a << field.bits * j for j, a in enumerate(rest))
-    least = field.evaluate(code.order(message), field.alpha(-1))
+    least = field.evaluate(code.permutation(message), field.alpha(-1))
     found = {
         "offset": sums[-1],
         "stray": any(spectrum.values()),
@@ -94,7 +94,7 @@ def test_every_stage_fits_the_period_at_every_strength(bits):
 def test_encoder_finds_every_a_0_that_a_message_needs():
     code = polynomial(cells=15, t=1)
     by_a_0 = {
-        code.field.evaluate(code.order(message), code.field.alpha(-1)): message
+        code.field.evaluate(code.permutation(message), code.field.alpha(-1)): message
         for message in range(1 << code.message_bits)
     }
     assert sorted(by_a_0) == list(range(8))
@@ -133,7 +133,7 @@ def test_a_permutation_with_a_later_a_0_is_uncorrectable():
 def test_fill_that_is_not_zero_is_uncorrectable(cells, fill_bits):
     code, rng = polynomial(cells=cells, t=1, data_bytes=1), random.Random(7)
     messages = [rng.getrandbits(8) | 1 << bit for bit in fill_bits]
-    blocks = [charges_of(swapped(code.order(message), rng)) for message in [*messages, 0xFF]]
+    blocks = [charges_of(swapped(code.permutation(message), rng)) for message in [*messages, 0xFF]]
     assert [flaws(code, charges) for charges in blocks] == [("fill",)] * len(fill_bits) + [()]
     check_decoder(code, blocks)
 

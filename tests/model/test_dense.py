@@ -228,7 +228,7 @@ def test_a_run_past_its_bits_is_flagged():
             values = [0] * code.cells
             for cell, (weight, place) in enumerate(zip(run.weights, places), first):
                 values[cell] = number // weight % place.radix
-            decoded = code.decode(code.levels_of(code.with_parity(values)))
+            decoded = code.decode(code.levels_of_entries(code.with_parity(values)))
             assert decoded.uncorrectable == (number == 1 << run.bits)
         first += len(places)
 
@@ -265,7 +265,7 @@ def test_only_a_crc_sees_an_entry_that_moves_by_its_whole_modulus(crc, flagged):
     message = bytes(code.message_bytes)
     entries = code.entries_of(code.encode(message))
     entries[-1] += 16 if entries[-1] < 32 else -16
-    charges = code.levels_of(entries)
+    charges = code.levels_of_entries(entries)
     assert kendall_distance(charges, code.encode(message)) == 16
     decoded = code.decode(charges)
     assert decoded.uncorrectable == flagged and decoded != Decoded(message)

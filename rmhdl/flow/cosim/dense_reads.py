@@ -36,7 +36,7 @@ class DenseReads(Reads):
         return self._dense.entries_of(self._written().tolist())
 
     def _levels(self, entries: list[int]) -> np.ndarray:
-        return np.array(self._dense.levels_of(entries))
+        return np.array(self._dense.levels_of_entries(entries))
 
     def _wrong_symbols(self, count: int, bunched: bool = False) -> np.ndarray:
         """Each entry moves to the nearest with the wrong residue, if its cell has such an entry."""

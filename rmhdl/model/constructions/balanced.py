@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from ..code import Code, Reading
 from ..inner.bases import base_named, fit_inner
-from ..inner.interface import Inner
+from ..inner.interface import Correction, Inner
 from ..inner.room import Room
 from ..options import Options, Trait
 from ..refusal import Refusal
-from ..symbols import ceil_div, from_gray, from_symbols, to_gray, to_symbols
+from ..symbols import ceil_div, end_to_end, from_gray, from_symbols, to_gray, to_symbols
 from .balanced_ranks import balance, find_gaps, level_of, restore
 from .soft_ranks import reliabilities
 
@@ -126,9 +126,12 @@ class BalancedCode(Code):
         bits = self._bits(to_symbols(header, self.levels, layout.header) + body)
         return self.levels_of(self.inner.encode(bits + [0] * (self.inner.dimension - len(bits))))
 
-    def recover(self, charges: Sequence[float]) -> Reading:
+    def correct(self, charges: Sequence[float]) -> Correction:
         sureness = self.reliabilities_of(charges) if self.inner.soft else None
-        bits, corrected, passes = self.inner.read(self.word_of(charges), sureness)
+        return self.inner.read(self.word_of(charges), sureness)
+
+    def recover(self, charges: Sequence[float]) -> Reading:
+        bits, corrected, passes = self.correct(charges)
         message, sound = self.message_of(bits)
         return Reading(message, corrected if sound else None, passes)
 
@@ -139,6 +142,9 @@ class BalancedCode(Code):
     def word_of(self, charges: Sequence[float]) -> list[int]:
         gaps = find_gaps(charges[self.layout.header :][: self.layout.body], self.levels)
         return self._bits([to_gray(level_of(charge, gaps)) for charge in charges])
+
+    def symbol_places(self) -> list[range]:
+        return end_to_end([self.level_bits] * self.cells)
 
     def reliabilities_of(self, charges: Sequence[float]) -> list[int]:
         """Return the reliability of each bit of `word_of`, for an inner decoder that is soft."""

@@ -8,17 +8,16 @@ from collections.abc import Sequence
 from itertools import islice
 
 from ...errors import OptionError
-from ..code import Code, Reading
+from ..code import Reading
 from ..options import MAX_INNER_BITS, Options, Trait
-from ..permutation import entries_from_charges, levels_from_entries
 from ..refusal import Refusal
-from ..symbols import from_gray, from_symbols, hamming_distance, to_symbols
+from ..symbols import end_to_end, from_gray, from_symbols, hamming_distance, to_symbols
 from .dense_layout import Layout, fewest_groups, modulus_bits, most_bits, one_group
 from .gray import GrayCode
-from .inversion_code import require_lanes
+from .inversion_code import EntryCode, require_lanes
 
 
-class DenseCode(Code):
+class DenseCode(EntryCode):
     """A cell's *value* is its digit of a run's mixed-radix number. Its *entry* in the inversion
     vector is that value, above any bits of parity."""
 
@@ -68,11 +67,11 @@ class DenseCode(Code):
         return layout
 
     def store(self, payload: int) -> list[int]:
-        return self.levels_of(self.with_parity(self.values_of(payload)))
+        return self.levels_of_entries(self.with_parity(self.values_of(payload)))
 
     def recover(self, charges: Sequence[float]) -> Reading:
         entries = self.entries_of(charges)
-        word = self._word(entries)
+        word = self.quantize(entries)
         codeword = self.bch.correct(word)
         restored = self.restored_entries(entries, codeword or word)
         places = self.layout.places
@@ -82,8 +81,8 @@ class DenseCode(Code):
             return Reading(payload, None)
         return Reading(payload, hamming_distance(word, codeword))
 
-    def word_of(self, charges: Sequence[float]) -> list[int]:
-        return self._word(self.entries_of(charges))
+    def symbol_places(self) -> list[range]:
+        return end_to_end(place.residue_bits for place in self.layout.places)
 
     def values_of(self, payload: int) -> list[int]:
         """Each run takes the payload's next bits as a number, the first bit most significant."""
@@ -111,23 +110,14 @@ class DenseCode(Code):
         """
         places = self.layout.places
         entries = [value << place.parity_bits for value, place in zip(values, places, strict=True)]
-        codeword = self.bch.encode(self._word(entries)[: self.bch.dimension])
+        codeword = self.bch.encode(self.quantize(entries)[: self.bch.dimension])
         return [
             entry >> place.residue_bits << place.residue_bits | residue
             for entry, place, residue in zip(entries, places, self._residues(codeword))
         ]
 
-    def levels_of(self, entries: Sequence[int]) -> list[int]:
-        """Return the levels of a block that has these entries."""
-        starts = range(0, self.cells_per_block, self.cells)
-        return [x for at in starts for x in levels_from_entries(entries[at : at + self.cells])]
-
-    def entries_of(self, charges: Sequence[float]) -> list[int]:
-        """Return the entries of a block that has these charges."""
-        starts = range(0, self.cells_per_block, self.cells)
-        return [x for at in starts for x in entries_from_charges(charges[at : at + self.cells])]
-
-    def _word(self, entries: Sequence[int]) -> list[int]:
+    def quantize(self, entries: Sequence[int]) -> list[int]:
+        """Return the Gray codes of the entries' residues."""
         return [
             bit
             for entry, place in zip(entries, self.layout.places)

@@ -1,5 +1,5 @@
-"""Construction II takes its entries from the Gray code. Its reflection bound is the paper's
-Proposition 9, with the gap corrected."""
+"""Construction II stores bits as entries of the inversion vector, through the Gray map. Its
+reflection bound is the paper's Proposition 9, with the gap corrected."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,7 +10,8 @@ from .inversion_code import InversionCode
 
 
 class GrayMap(CellMap):
-    """A cell holds the Gray code of its entry, in as many whole bits as fit.
+    """Cell i holds m_i = floor(log2 i) bits, and ψ_i is the inverse of the Gray map φ. The
+    quantizer clamps an entry to 2^m_i - 1, and applies φ.
 
     A step of an entry changes one bit (the paper's Propositions 6 and 7), so t wrong bits take at
     least t swaps (its Theorem 8).

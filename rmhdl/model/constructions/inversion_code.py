@@ -1,7 +1,8 @@
-"""Constructions II, IIIA and IIIB lay an inner codeword into the entries of many groups.
+"""Constructions II, IIIA and IIIB store an inner codeword x as the permutation J(Ψ(x)).
 
-A group's entries are the paper's inversion vector. By its Lemma 4, w swaps change them by at most w
-in all, so a code for that distance between entries is a code for the Kendall distance.
+Ψ, the `CellMap`, turns each cell's symbols into its entry of the inversion vector. By the paper's
+Lemma 4, w swaps change the entries by at most w in all, so a code for that distance between entries
+is a code for the Kendall distance. A block may have many groups under one codeword.
 """
 
 from abc import abstractmethod
@@ -14,7 +15,7 @@ from ..inner.room import Room
 from ..options import MAX_CELLS, MAX_LANES_TIMES_CELLS, Options, Trait
 from ..permutation import entries_from_charges, levels_from_entries
 from ..refusal import Refusal
-from ..symbols import bits_held, from_symbols, to_symbols
+from ..symbols import bits_held, end_to_end, from_symbols, to_symbols
 from .cell_map import CellMap
 
 
@@ -33,7 +34,26 @@ def require_lanes(options: Options) -> None:
     )
 
 
-class InversionCode(Code):
+class EntryCode(Code):
+    """These codes keep their inner codeword in the entries of their groups' inversion vectors."""
+
+    def levels_of_entries(self, entries: Sequence[int]) -> list[int]:
+        """Apply J to each group."""
+        return [x for group in self.in_groups(entries) for x in levels_from_entries(group)]
+
+    def entries_of(self, charges: Sequence[float]) -> list[int]:
+        """Return x_σ for each group, after a 0 for its first cell."""
+        return [x for group in self.in_groups(charges) for x in entries_from_charges(group)]
+
+    @abstractmethod
+    def quantize(self, entries: Sequence[int]) -> list[int]:
+        """Return the word of the inner code's length that a block's entries read as."""
+
+    def word_of(self, charges: Sequence[float]) -> list[int]:
+        return self.quantize(self.entries_of(charges))
+
+
+class InversionCode(EntryCode):
     traits = Trait.PERMUTATIONS | Trait.FREE_INNER_CODE
 
     def __init__(self, options: Options) -> None:
@@ -90,28 +110,28 @@ class InversionCode(Code):
         return self.levels_of(self.inner.encode(symbols))
 
     def recover(self, charges: Sequence[float]) -> Reading:
-        symbols, corrected, passes = self.inner.read(self.word_of(charges))
+        symbols, corrected, passes = self.correct(charges)
         return Reading(from_symbols(symbols, self.inner.alphabet), corrected, passes)
 
     def levels_of(self, word: Sequence[int]) -> list[int]:
-        """Return the levels that store a word of the inner code's length."""
-        symbols = iter(word)
-        levels = []
+        """Return J(Ψ(x)) as levels, for any word x of the inner code's length."""
+        symbols, entries = iter(word), []
         for _ in range(self.groups):
-            entries = []
             for cell, held in enumerate(self.cell_symbols):
                 value = from_symbols(list(islice(symbols, held))[::-1], self.inner.alphabet)
                 entries.append(self.cell_map.entry(cell, value))
-            levels += levels_from_entries(entries)
-        return levels
+        return self.levels_of_entries(entries)
 
-    def word_of(self, charges: Sequence[float]) -> list[int]:
+    def quantize(self, entries: Sequence[int]) -> list[int]:
         word = []
-        for start in range(0, self.cells_per_block, self.cells):
-            for cell, entry in enumerate(entries_from_charges(charges[start : start + self.cells])):
+        for group in self.in_groups(entries):
+            for cell, entry in enumerate(group):
                 value = self.cell_map.value(cell, entry)
                 word += to_symbols(value, self.inner.alphabet, self.cell_symbols[cell])[::-1]
         return word
+
+    def symbol_places(self) -> list[range]:
+        return end_to_end(self.cell_symbols * self.groups)
 
     def format_text(self) -> str:
         rows = ["| cells of a group | symbols each |", "|---|---|"]

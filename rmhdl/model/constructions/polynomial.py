@@ -1,4 +1,4 @@
-"""In Construction I, the order of the cells is the table of a linearized permutation polynomial."""
+"""Construction I stores σ = (L(1), L(α), L(α²), ...) for a linearized permutation polynomial L."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -8,14 +8,14 @@ from ...errors import OptionError
 from ..code import Code, Reading
 from ..inner.bch import Bch
 from ..options import MAX_CELLS, Options, Trait
-from ..permutation import cells_by_charge
-from ..symbols import from_symbols, hamming_distance, to_symbols
+from ..permutation import levels_from_permutation, permutation_from_charges
+from ..symbols import end_to_end, from_symbols, hamming_distance, to_symbols
 
 
 class PolynomialCode(Code):
     """Cell c stands for the field element c + 1, and L(α^i) is the cell with the i-th highest
-    charge. The running sums of that order are a Reed-Solomon word, in which a swap is one error
-    (the paper's Theorem 3). Its Lemma 2 counts the polynomials; `order` picks one for a message.
+    charge. The running sums of σ are a Reed-Solomon word, in which a swap is one error (the
+    paper's Theorem 3). Its Lemma 2 counts the polynomials; `permutation` picks one for a message.
     """
 
     construction, paper_name = "polynomial", "I"
@@ -51,8 +51,8 @@ class PolynomialCode(Code):
         self.options.require("data_bytes", [min(data_bytes, most)], rule)
         self.message_bits = 8 * data_bytes
 
-    def order(self, message: int) -> list[int]:
-        """Return L(α^i) for each i, which lists the elements from the highest charge down."""
+    def permutation(self, message: int) -> list[int]:
+        """Return σ, which is L(α^i) for each i."""
         field = self.field
         coefficients = to_symbols(message, self.cells + 1, self.terms)
         slopes = [0] * self.cells  # M(x)/x at x = α^i
@@ -64,26 +64,27 @@ class PolynomialCode(Code):
         return [field.multiply(a_0 ^ slope, field.alpha(i)) for i, slope in enumerate(slopes)]
 
     def store(self, payload: int) -> list[int]:
-        levels = [0] * self.cells
-        for position, element in enumerate(self.order(payload)):
-            levels[element - 1] = self.cells - 1 - position
-        return levels
+        return levels_from_permutation(self.permutation(payload))
 
     def word_of(self, charges: Sequence[float]) -> list[int]:
-        """Return the running sums of the order, last first, as the inner decoder takes them."""
-        return list(accumulate((cell + 1 for cell in cells_by_charge(charges)), xor))[::-1]
+        """Return the paper's z = Pσ, the running sums. The inner decoder takes the last first."""
+        return list(accumulate(permutation_from_charges(charges), xor))[::-1]
+
+    def symbol_places(self) -> list[range]:
+        """A sum belongs to a place in σ, and not to a cell."""
+        return end_to_end([1] * self.cells)[::-1]
 
     def recover(self, charges: Sequence[float]) -> Reading:
         word = self.word_of(charges)
         codeword = self.reed_solomon.correct(word)
         sums = (codeword or word)[::-1]
-        order = [a ^ b for a, b in zip(sums, [0, *sums])]
+        sigma = [a ^ b for a, b in zip(sums, [0, *sums])]
         coefficients = [
-            self.field.evaluate(order, self.field.alpha(-(1 << j)))
+            self.field.evaluate(sigma, self.field.alpha(-(1 << j)))
             for j in range(1, self.terms + 1)
         ]
         message = from_symbols(coefficients, self.cells + 1)
-        if codeword is None or order != self.order(message):
+        if codeword is None or sigma != self.permutation(message):
             return Reading(message, None)
         return Reading(message, hamming_distance(codeword, word))
 

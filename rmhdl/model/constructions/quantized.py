@@ -1,4 +1,4 @@
-"""Construction IIIB stores a symbol of a larger alphabet in an entry."""
+"""Construction IIIB stores one q-ary symbol in each large entry of the inversion vector."""
 
 from ..field import PRIMITIVE_POLYNOMIALS
 from ..options import Trait

@@ -1,4 +1,4 @@
-"""Construction IIIA stores a bit in an entry."""
+"""Construction IIIA stores one bit in each entry of the inversion vector."""
 
 from .cell_map import CellMap
 from .inversion_code import InversionCode
