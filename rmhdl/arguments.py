@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import OptionError
 from .model.refusal import flag, suggest
+from .text import user_path
 
 MAX_SEED = 2**31 - 1
 MAX_COSIM_BLOCKS = 10**9
@@ -14,7 +16,9 @@ FileName = str | os.PathLike[str]
 
 
 def parse_whole(text: str) -> int:
-    """Read a whole number, which may be written like `1e4`."""
+    """Read a whole number, which may be written like `1e4` or `0x40`."""
+    with suppress(ValueError):
+        return int(text, 16 if "x" in text.lower() else 10)
     if not float(text).is_integer():
         raise ValueError(text)
     return int(float(text))
@@ -39,6 +43,6 @@ def one_of(key: str, value: object, known: Iterable[str]) -> str:
 
 def file_name(key: str, value: FileName | None) -> Path | None:
     try:
-        return None if value is None else Path(value)
+        return None if value is None else user_path(value)
     except TypeError:
         raise OptionError(f"{flag(key)} takes a file's name, not {value!r}") from None

@@ -19,5 +19,11 @@ class InputError(RmhdlError, ValueError):
     exit_status = 2
 
 
+class Interrupted(RmhdlError):
+    """Ctrl-C or another signal ended a command."""
+
+    exit_status = 130
+
+
 class OptionWarning(UserWarning):
     """An option was given that the code ignores."""

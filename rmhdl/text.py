@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +20,12 @@ BYTE_ORDER_MARKS = [
 ]
 
 Stream = io.BufferedReader | gzip.GzipFile
+
+
+def user_path(name: str | os.PathLike[str]) -> Path:
+    """Return the path that a user means: `~/a` is in the home directory, and `./~/a` is not."""
+    path = Path(os.path.expanduser(name))  # noqa: PTH111, since `Path` drops the `./` first.
+    return path.absolute() if path.parts[:1] == ("~",) else path
 
 
 @contextmanager

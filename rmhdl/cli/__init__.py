@@ -4,12 +4,14 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
-from ..errors import OptionWarning, RmhdlError
+from ..errors import Interrupted, OptionWarning, RmhdlError
+from ..interrupts import interruptible, leave_quietly
 from ..progress import note
-from .script import INTERRUPTED, interrupted_by_signals, warn_of_repeats
+from .script import read_as_typed, warn_of_repeats
 
 COMMANDS = ("build", "info", "generate", "cosim", "synth", "encode", "decode", "ber", "choose")
 
@@ -49,8 +51,13 @@ class LazyGroup(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, rest = super().resolve_command(ctx, args)
         if command:
+            read_as_typed(command)
             warn_of_repeats(command, ctx, rest)
         return name, command, rest
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with interruptible():
+            return super().invoke(ctx)
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -64,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # The stream's encoding may lack Greek letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with interrupted_by_signals(), warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.simplefilter("once", OptionWarning)
             warnings.showwarning = lambda message, *_: note(f"rmhdl: warning: {message}")
             return rmhdl.main(arguments, prog_name="rmhdl", standalone_mode=False) or 0
@@ -73,10 +80,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return error.exit_code
     except click.ClickException as error:
         return _fail(error.format_message(), error.exit_code)
+    except (Interrupted, click.Abort):
+        if arguments is None:  # This process is the command.
+            leave_quietly()
+        return _fail("interrupted", Interrupted.exit_status)
     except RmhdlError as error:
         return _fail(str(error), error.exit_status)
-    except click.Abort:
-        return _fail("interrupted", INTERRUPTED)
     except OSError as error:
         return _fail(str(error), 1)
 

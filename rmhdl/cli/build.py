@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from ..files.outputs import check_outputs
 from ..flow.synth import find_target, synthesize
 from ..model.code import Code
 from .common import json_option, print_json, print_table, seed_option, with_code
@@ -55,10 +56,11 @@ def build(
     """Generate the cores, co-simulate them, and report their area and speed."""
     require_one_form(markdown, as_json)
     find_target(target, liberty)  # A bad library is refused before any work.
-    from ..flow.bundle import generate  # This import brings in Amaranth.
+    from ..flow.bundle import bundle_paths, generate  # This import brings in Amaranth.
     from ..flow.cosim.run import default_blocks
     from ..flow.cosimulate import cosimulate
 
+    check_outputs({"vcd": vcd}, bundle_paths(code, directory))
     files = [path.name for path in generate(code, directory, progress=True)]
     document: dict[str, Any] = {"generate": bundle_document(code, directory, files)}
     if not as_json:

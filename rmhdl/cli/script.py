@@ -1,31 +1,46 @@
 """`rmhdl` and the scripts that run as `python -m MODULE` start and end in the same way."""
 
-import signal
-import threading
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
 
+from ..arguments import parse_whole
 from ..errors import RmhdlError
+from ..interrupts import interruptible
 from ..progress import note
-
-INTERRUPTED = 130
-"""An interrupted command ends with this exit status."""
+from ..text import user_path
 
 
-@contextmanager
-def interrupted_by_signals() -> Iterator[None]:
-    """Make `timeout` or a dropped terminal clean up as Ctrl-C does."""
-    numbers = [number for number in signal.Signals if number.name in ("SIGTERM", "SIGHUP")]
-    with ExitStack() as stack:
-        for number in numbers if threading.current_thread() is threading.main_thread() else ():
-            if signal.getsignal(number) == signal.SIG_DFL:
-                signal.signal(number, signal.default_int_handler)
-                stack.callback(signal.signal, number, signal.SIG_DFL)
-        yield
+class _Whole(click.types.IntParamType):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        with suppress(ValueError):  # click has the words for what is no number.
+            value = parse_whole(str(value))
+        return super().convert(value, param, ctx)
+
+
+class _WholeRange(_Whole, click.IntRange):
+    name = click.IntRange.name
+
+
+class _UserPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(user_path(value), param, ctx)
+
+
+def read_as_typed(command: click.Command) -> None:
+    """Let every whole number be hexadecimal, and every path begin with `~`, which a shell leaves
+    alone after `=`. This is done to all parameters at once, so that none is forgotten."""
+    for parameter in command.params:
+        match parameter.type:
+            case click.IntRange(min=low, max=high):
+                parameter.type = _WholeRange(low, high)
+            case click.types.IntParamType():
+                parameter.type = _Whole()
+            case click.Path(exists=exists, file_okay=file_okay, dir_okay=dir_okay):
+                parameter.type = _UserPath(exists, file_okay, dir_okay, path_type=Path)
 
 
 def warn_of_repeats(command: click.Command, ctx: click.Context, arguments: list[str]) -> None:
@@ -42,16 +57,14 @@ class Script(click.Command):
     """A script ends in one message and the error's exit status, as `rmhdl` does."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        read_as_typed(self)
         warn_of_repeats(self, ctx, args)
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with interrupted_by_signals():
+            with interruptible():
                 return super().invoke(ctx)
-        except KeyboardInterrupt:
-            click.echo("Error: interrupted", err=True)
-            ctx.exit(INTERRUPTED)
         except (RmhdlError, OSError) as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(getattr(error, "exit_status", 1))

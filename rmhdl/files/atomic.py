@@ -4,12 +4,14 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from stat import S_ISDIR, S_ISREG
 
 from ..errors import InputError, RmhdlError
+from ..interrupts import uninterrupted
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -17,32 +19,88 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a new file beside `path`, which takes its place only if the block succeeds."""
+    with _draft(path) as draft, needing_room(path):
+        yield draft
+        _keep_mode(path, draft)
+        draft.replace(path.resolve())
+
+
+def write_files(directory: Path, texts: Mapping[str, str], remove: Sequence[str] = ()) -> None:
+    """Write text files into a directory, and remove others. All of that is done, or none."""
+    with ExitStack() as stack:
+        drafts = {}
+        for name, text in texts.items():
+            path = directory / name
+            draft = drafts[path.resolve()] = stack.enter_context(_draft(path))
+            with needing_room(path):
+                draft.write_bytes(text.encode())
+            _keep_mode(path, draft)
+        _exchange(drafts, [directory / name for name in remove])
+
+
+def _exchange(drafts: Mapping[Path, Path], unwanted: Sequence[Path]) -> None:
+    """The old files leave before a new one comes, so that not even a crash mixes them. The last
+    of `drafts` is there whenever any other is."""
+    # A lone file is replaced in one step, so that it is never missing.
+    old = [*unwanted, *filter(Path.exists, drafts)] if unwanted or len(drafts) > 1 else []
+    aside = {path: _hidden_beside(path) for path in old}
+    moves = [*aside.items(), *((draft, path) for path, draft in reversed(list(drafts.items())))]
+    with uninterrupted():
+        with ExitStack() as undo:
+            for source, target in moves:
+                source.replace(target)
+                undo.callback(target.rename, source)
+            undo.pop_all()
+        for path in aside.values():
+            path.unlink()
+
+
+@contextmanager
+def _draft(path: Path) -> Iterator[Path]:
     require_writable(path)
     target = path.resolve()
-    scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+    draft = _hidden_beside(target)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        scratch.touch(mode=0o600 if target.exists() else 0o666, exist_ok=False)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
-    try:
-        yield scratch
-        if target.exists():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
-    except OSError as error:
-        if error.errno in NO_ROOM:  # These errors name no file.
-            raise RmhdlError(f"cannot write {path}: {error.strerror}") from error
-        raise
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            draft.touch(mode=0o600 if target.exists() else 0o666, exist_ok=False)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from error
+        yield draft
     finally:
-        scratch.unlink(missing_ok=True)
+        if os.path.lexists(draft):
+            draft.unlink()
 
 
-def write_files(directory: Path, texts: Mapping[str, str]) -> None:
-    """Write text files into a directory. None is replaced until all are written."""
-    with ExitStack() as stack:
-        for name, text in texts.items():
-            stack.enter_context(replacing(directory / name)).write_bytes(text.encode())
+def _hidden_beside(path: Path) -> Path:
+    """A killed command leaves this file behind, so its name says whose it is."""
+    return path.with_name(f".rmhdl-{secrets.token_hex(6)}{path.suffix[:16]}")
+
+
+def _keep_mode(path: Path, draft: Path) -> None:
+    if path.exists():
+        shutil.copymode(path, draft)
+
+
+@contextmanager
+def needing_room(what: object) -> Iterator[None]:
+    """Name `what` if there is no room for it, since the system's own error names no file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in NO_ROOM:
+            raise RmhdlError(f"cannot write {what}: {error.strerror}") from error
+        raise
+
+
+@contextmanager
+def scratch_directory() -> Iterator[Path]:
+    """Yield a temporary directory for a tool's files."""
+    with (
+        needing_room(f"temporary files in {tempfile.gettempdir()}, which TMPDIR moves"),
+        tempfile.TemporaryDirectory(prefix="rmhdl-") as name,
+    ):
+        yield Path(name)
 
 
 def require_writable(path: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..model.nand.word_lines import NandModel
-from ..text import line_error, quoted, read_lines
+from ..text import line_error, quoted, read_lines, user_path
 from .atomic import replacing
 
 LineOffsets = dict[int, list[int]]
@@ -18,9 +18,9 @@ NUMBERS = re.compile(r"\s*[-+]?\d{1,10}\s*(,\s*[-+]?\d{1,10}\s*)*", re.ASCII)
 def list_or_file(text: str) -> list[int] | Path:
     if NUMBERS.fullmatch(text):
         return [int(word) for word in text.split(",")]
-    if "," in text and not Path(text).exists():
+    if "," in text and not user_path(text).exists():
         raise InputError(f"--offsets takes whole numbers or a file's name, not {quoted(text)}")
-    return Path(text)
+    return user_path(text)
 
 
 def read_offsets(model: NandModel, given: list[int] | Path) -> list[int] | LineOffsets:

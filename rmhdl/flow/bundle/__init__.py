@@ -9,17 +9,16 @@ from typing import Any
 import jinja2
 
 from ...arguments import FileName, file_name
-from ...codes.factory import options_for
-from ...errors import InputError, OptionError, RmhdlError
+from ...errors import OptionError
 from ...files.atomic import require_directory, write_files
-from ...files.config import config_text, read_config
+from ...files.config import config_text
+from ...files.outputs import check_outputs
 from ...model.code import FORMAT, Code, require_code
 from ...model.nand.scrambler import TAPS
-from ...model.options import Options
 from ...plan.factory import plan_for
 from ...plan.manifest import manifest, miscorrection_text, summary
 from ...plan.plan import ROLES
-from ...plan.roles import NAND_READER, NAND_WRITER, READER
+from ...plan.roles import NAND_READER, NAND_WRITER, READER, roles_of
 from ...progress import silence
 from ..cosim import Core
 from ..cosim.nand.ports import NandReaderPorts
@@ -27,9 +26,9 @@ from ..cosim.nand.writer import WriterCore
 from ..cosim.reader.ports import ReaderPorts
 from ..verilog import core_modules
 from ..verilog.nets import bit_range
+from .ownership import CONFIG_TITLE, EarlierBundle, file_names, with_checksums
 from .vectors import codec_vectors, nand_reader_vectors, reader_vectors
 
-CONFIG_TITLE = "# Written by rmhdl."
 LONGEST_EXAMPLE = 256
 WIDTH = 96
 
@@ -71,7 +70,7 @@ def bundle_files(code: Code) -> dict[str, str]:
     def render(template: str, **facts: object) -> str:
         return TEMPLATES.get_template(f"{template}.jinja").render(context | facts)
 
-    return {
+    files = {
         **{f"{module.name}.v": module.text for module in modules.values()},
         f"{name}.json": json.dumps(manifest(code), indent=2) + "\n",
         f"{name}.toml": f"{CONFIG_TITLE} `rmhdl generate --config {name}.toml` gives this bundle "
@@ -81,6 +80,7 @@ def bundle_files(code: Code) -> dict[str, str]:
         **{table.file_name: table.text for table in vectors.values()},
         f"{name}.core": render("fusesoc.core"),
     }
+    return with_checksums(name, files)
 
 
 def _datasheet_facts(code: Code) -> dict[str, Any]:
@@ -120,44 +120,20 @@ def generate(code: Code, directory: FileName = "build", *, progress: bool = Fals
         return [path / name for name in write_bundle(code, path)]
 
 
+def bundle_paths(code: Code, directory: Path) -> list[Path]:
+    return [directory / file for file in file_names(code.options.name, roles_of(code))]
+
+
 def write_bundle(code: Code, directory: Path) -> dict[str, str]:
-    """Write the bundle, whole or not at all, and return its files."""
+    """Write the bundle in place of any earlier one, whole or not at all, and return its files."""
     plan_for(code)  # Planning refuses a code that has no cores.
     require_directory(directory)
-    config = directory / f"{code.options.name}.toml"
-    keep_config = _is_users_config(config, code.options)
-    _spare_users_files(directory, code.options.name)
+    paths = bundle_paths(code, directory)
+    check_outputs({"base": code.options.base}, paths)
+    EarlierBundle(directory, code.options).make_way([path.name for path in paths])
     files = bundle_files(code)
-    kept = {config.name} if keep_config else set()
-    write_files(directory, {name: text for name, text in files.items() if name not in kept})
+    earlier = EarlierBundle(directory, code.options)  # The directory may have changed meanwhile.
+    kept = {f"{code.options.name}.toml"} if earlier.has_config() else set()
+    new = {name: text for name, text in files.items() if name not in kept}
+    write_files(directory, new, remove=earlier.make_way(files))
     return files
-
-
-def _spare_users_files(directory: Path, name: str) -> None:
-    """Refuse to overwrite a user's own file. An earlier bundle is known by its manifest."""
-    if (directory / f"{name}.json").exists():
-        return
-    for path in (directory / f"{name}{ending}" for ending in (".md", "_tb.v", ".core")):
-        if path.is_file():
-            raise InputError(
-                f"the bundle would overwrite {path}, which is of no earlier bundle; "
-                "choose another -o or --name"
-            )
-
-
-def _is_users_config(path: Path, options: Options) -> bool:
-    """A config that someone wrote is kept if it gives these options, and is never overwritten."""
-    if not path.is_file():
-        return False
-    try:
-        if options_for(read_config(path)) == options:
-            return True
-    except RmhdlError:
-        pass
-    with path.open("rb") as file:
-        if file.readline().startswith(CONFIG_TITLE.encode()):
-            return False
-    raise InputError(
-        f"the bundle's config would overwrite {path}, which has other options and was not "
-        "written by rmhdl; choose another -o or --name"
-    )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import OptionError
+from ...text import user_path
 from ..options import Trait
 from ..refusal import Refusal, suggest
 from .bch_sizing import bch_code
@@ -95,7 +96,8 @@ def _arguments(base: object) -> list[Any]:
 def base_file(base: object) -> Path | None:
     """Return the file that a value of `--base` names, if it names one."""
     name, _, rest = base.partition(":") if isinstance(base, str) else ("", "", "")
-    return Path(rest) if rest and name in BASES and BASES[name].form.endswith(":FILE") else None
+    takes_file = name in BASES and BASES[name].form.endswith(":FILE")
+    return user_path(rest) if rest and takes_file else None
 
 
 def with_file(base: Any, move: Callable[[Path], Path]) -> Any:
