@@ -27,6 +27,7 @@ from .shell.bus import Bus
 from .shell.crc import CrcAppender, CrcChecker
 from .shell.exit import Exit
 from .shell.intake import Intake
+from .shell.scrambler import Descrambler
 
 PATHS = ByModel[Paths](
     {
@@ -36,8 +37,8 @@ PATHS = ByModel[Paths](
         DenseCode: DENSE,
     }
 )
-CHECKS = data.StructLayout({"erased": 1, "stuck": 1})
-ENCODER_STATUS = data.StructLayout({"framing": 1})
+BLOCK_CHECKS = data.StructLayout({"erased": 1, "stuck": 1})
+ENCODER_NOTES = ENCODER_STATUS = data.StructLayout({"framing": 1})
 DECODER_STATUS = data.FlexibleLayout(
     sum(STATUS_FIELDS.values()),
     {
@@ -78,7 +79,7 @@ class Encoder(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         plan, code = self._plan, self._plan.code
-        exit_ = Exit(self._sink, ENCODER_STATUS, plan.encoder, {"framing": 1}, self._present)
+        exit_ = Exit(self._sink, ENCODER_STATUS, plan.encoder, ENCODER_NOTES, self._present)
         payload = _enclose(m, self, Intake(self._source, plan.encoder), exit_)
         if code.crc:
             payload = chain(
@@ -90,11 +91,95 @@ class Encoder(wiring.Component):
         m.d.comb += exit_.commit.eq(levels.valid & starts_block(m, levels.valid, levels.last))
         return m
 
-    def _present(self, beat: Value, last: Value, notes: dict[str, Any]) -> tuple[Value, Value]:
-        return self._sink.cleared(beat, last), notes["framing"]
+    def _present(self, beat: Value, last: Value, notes: data.View) -> tuple[Value, Value]:
+        return self._sink.cleared(beat, last), notes.framing
 
 
-class Decoder(wiring.Component):
+class DecoderPipeline(wiring.Component):
+    """The decoder turns charges into messages. Inside the NAND reader it also takes the keystream
+    off each payload, before it checks the CRC.
+
+    Ports: a `Decoder`'s; with a `descrambler`, that stage's `places`.
+    Latency and throughput: those of `plan.decoder`, which must count the descrambler in.
+    """
+
+    input: stream.Interface
+    output: stream.Interface
+    erased_below: Signal
+    places: Link
+
+    def __init__(self, plan: Plan, descrambler: Descrambler | None = None) -> None:
+        self._plan, self.descrambler, code = plan, descrambler, plan.code
+        self.latency = plan.decoder.latency
+        self.cycles_per_block = plan.decoder.cycles_per_block
+        self._source, self._sink = Bus.of_cells(plan, code.charge_bits), Bus.of_messages(plan)
+        super().__init__(
+            {
+                "input": In(self._source.stream()),
+                "output": Out(self._sink.stream(status=DECODER_STATUS)),
+                "erased_below": In(code.charge_bits),
+                **({"places": descrambler.signature.members["places"]} if descrambler else {}),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        plan, code = self._plan, self._plan.code
+        notes = data.StructLayout(
+            {"framing": 1, "checks": BLOCK_CHECKS, "status": status_layout(plan.inner)}
+            | ({"crc": 1} if code.crc else {})
+        )
+        exit_ = Exit(
+            self._sink, DECODER_STATUS, plan.decoder, notes, self._present, plan.beats_per_word
+        )
+        intake = Intake(self._source, plan.decoder)
+        charges = _enclose(m, self, intake, exit_)
+        self._check_block(m, charges, exit_.notes.checks)
+
+        message, status, complete, released = PATHS.of(code).read(m, plan, charges)
+        if released is not None:
+            m.d.comb += intake.decoded.eq(released)
+        if self.descrambler:
+            message = chain(m, message, descrambler=self.descrambler)
+            feed(m, self.places, self.descrambler.places)
+            complete = delay_flag(m, complete, self.descrambler.latency)
+        if code.crc:
+            checker = CrcChecker(code.crc, code.message_bits, len(message.data))
+            message = chain(m, message, crc=checker)
+            feed(m, checker.failed, exit_.notes.crc)
+            complete = delay_flag(m, complete, CRC_LATENCY)
+        feed(m, message, exit_.input)
+        feed(m, status, exit_.notes.status)
+        m.d.comb += exit_.commit.eq(complete)
+        return m
+
+    def _check_block(self, m: Module, charges: Link, checks: Link) -> None:
+        code, layout = self._plan.code, charges.data.shape()
+        detector = ErasedBlockDetector(layout, code.cells_per_block)
+        drive(m, self.erased_below, detector.erased_below)
+        erased = chain(m, charges, erasure=detector)
+        stuck = StuckBlockDetector(
+            layout, code.cells, code.groups, self._plan.spare_lanes, detector.latency
+        )
+        drive(m, Cat(erased.data, chain(m, charges, stuck=stuck).data), checks.data)
+        pulse(m, checks, erased.valid)
+
+    def _present(self, beat: Value, last: Value, notes: data.View) -> tuple[Value, Value]:
+        inner, framing = notes.status, notes.framing
+        # A packet of another length is no block at all, whatever its padding made of it.
+        misfit = framing if self._plan.decoder.packets else Const(0)
+        erased = notes.checks.erased & ~misfit
+        bad_crc = notes.crc if self._plan.code.crc else 0
+        failed = inner.uncorrectable | notes.checks.stuck | bad_crc | misfit
+        corrected = Mux(failed | erased, 0, inner.corrected)
+        fields = {"uncorrectable": failed & ~erased, "erased": erased, "framing": framing}
+        fields |= {"spare": Const(0, 1), "corrected": corrected}
+        status = Cat(fields[name] for name in STATUS_FIELDS)
+        ones = self._sink.cleared(Const(-1, len(beat)), last)
+        return Mux(erased, ones, beat), status
+
+
+class Decoder(DecoderPipeline):
     """The decoder turns charges into messages.
 
     Ports, the first two `amaranth.lib.stream`:
@@ -109,91 +194,17 @@ class Decoder(wiring.Component):
     inner code that is the worst case, and the latency is that of a clean block.
     """
 
-    input: stream.Interface
-    output: stream.Interface
-    erased_below: Signal
-
     def __init__(self, code: Code) -> None:
-        plan, more_ports = self._plan_and_ports(code)
-        self._plan = plan
-        self.latency = plan.decoder.latency
-        self.cycles_per_block = plan.decoder.cycles_per_block
-        self._source, self._sink = Bus.of_cells(plan, code.charge_bits), Bus.of_messages(plan)
-        super().__init__(
-            {
-                "input": In(self._source.stream()),
-                "output": Out(self._sink.stream(status=DECODER_STATUS)),
-                "erased_below": In(code.charge_bits),
-                **more_ports,
-            }
-        )
-
-    def _plan_and_ports(self, code: Code) -> tuple[Plan, dict[str, Any]]:
-        """The NAND reader's decoder overrides this and `_descramble`."""
-        return plan_for(code), {}
-
-    def _descramble(self, m: Module, payload: Link, complete: Value) -> tuple[Link, Value]:
-        return payload, complete
-
-    def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        plan, code = self._plan, self._plan.code
-        notes = {"framing": 1, "page": CHECKS, "status": status_layout(plan.inner)}
-        if code.crc:
-            notes["crc"] = 1
-        exit_ = Exit(
-            self._sink, DECODER_STATUS, plan.decoder, notes, self._present, plan.beats_per_word
-        )
-        intake = Intake(self._source, plan.decoder)
-        charges = _enclose(m, self, intake, exit_)
-        self._check_block(m, charges, exit_.note("page"))
-
-        message, status, complete, released = PATHS.of(code).read(m, plan, charges)
-        if released is not None:
-            m.d.comb += intake.decoded.eq(released)
-        message, complete = self._descramble(m, message, complete)
-        if code.crc:
-            checker = CrcChecker(code.crc, code.message_bits, len(message.data))
-            message = chain(m, message, crc=checker)
-            feed(m, checker.failed, exit_.note("crc"))
-            complete = delay_flag(m, complete, CRC_LATENCY)
-        feed(m, message, exit_.input)
-        feed(m, status, exit_.note("status"))
-        m.d.comb += exit_.commit.eq(complete)
-        return m
-
-    def _check_block(self, m: Module, charges: Link, page: Link) -> None:
-        code, layout = self._plan.code, charges.data.shape()
-        detector = ErasedBlockDetector(layout, code.cells_per_block)
-        drive(m, self.erased_below, detector.erased_below)
-        erased = chain(m, charges, erasure=detector)
-        stuck = StuckBlockDetector(
-            layout, code.cells, code.groups, self._plan.spare_lanes, detector.latency
-        )
-        drive(m, Cat(erased.data, chain(m, charges, stuck=stuck).data), page.data)
-        pulse(m, page, erased.valid)
-
-    def _present(self, beat: Value, last: Value, notes: dict[str, Any]) -> tuple[Value, Value]:
-        inner, framing = notes["status"], notes["framing"]
-        # A packet of another length is no block at all, whatever its padding made of it.
-        misfit = framing if self._plan.decoder.packets else Const(0)
-        erased = notes["page"].erased & ~misfit
-        failed = inner.uncorrectable | notes["page"].stuck | notes.get("crc", 0) | misfit
-        corrected = Mux(failed | erased, 0, inner.corrected)
-        fields = {"uncorrectable": failed & ~erased, "erased": erased, "framing": framing}
-        fields |= {"spare": Const(0, 1), "corrected": corrected}
-        status = Cat(fields[name] for name in STATUS_FIELDS)
-        ones = self._sink.cleared(Const(-1, len(beat)), last)
-        return Mux(erased, ones, beat), status
+        super().__init__(plan_for(code))
 
 
-def _enclose(m: Module, core: Encoder | Decoder, intake: Intake, exit_: Exit) -> Link:
+def _enclose(m: Module, core: Encoder | DecoderPipeline, intake: Intake, exit_: Exit) -> Link:
     """Put the intake and the exit between a core's ports and its path, and return the blocks."""
     m.submodules.intake = intake
     m.submodules.exit = exit_
     wiring.connect(m, wiring.flipped(core.input), intake.input)
     wiring.connect(m, exit_.output, wiring.flipped(core.output))
     m.d.comb += intake.released.eq(exit_.released)
-    drive(m, intake.framing, exit_.note("framing").data)
-    pulse(m, exit_.note("framing"), intake.output.last)
+    drive(m, intake.framing, exit_.notes.framing.data)
+    pulse(m, exit_.notes.framing, intake.output.last)
     return intake.output

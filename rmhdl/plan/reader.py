@@ -35,7 +35,7 @@ FETCH_LATENCY = RAM_LATENCY + PICK_LATENCY
 QUEUE_LATENCY = 1
 DRAIN_LATENCY = FETCH_LATENCY + QUEUE_LATENCY + OFFER_LATENCY
 REST_LATENCY = 2
-"""The buffer ceases to be busy, and then the controller becomes idle."""
+"""The buffer ceases to be busy, and then the director becomes idle."""
 
 
 class ReaderPlan(SensingPlan):

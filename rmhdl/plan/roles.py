@@ -7,6 +7,7 @@ from .nand import NandPlan
 from .plan import ROLES
 from .reader import ReaderPlan
 
+ENCODER, DECODER = ROLES
 READER, NAND_WRITER, NAND_READER = "reader", "nand_writer", "nand_reader"
 NAND_ROLES = (NAND_WRITER, NAND_READER)
 

@@ -13,10 +13,8 @@ from amaranth.lib.wiring import In, Out
 
 from rmhdl import NandReader, NandWriter, make_code
 from rmhdl.flow.verilog import to_verilog
-from rmhdl.hdl.nand.scrambler import Descrambler
 from rmhdl.hdl.parts.stage import Beats, Link, feed
 from rmhdl.model.code import Code
-from rmhdl.plan.nand import NandPlan
 from rmhdl.plan.roles import NAND_READER, clean_cycles_per_block, cycles_per_block
 
 from .designs import Emitted, Row, register_ports
@@ -49,6 +47,7 @@ class ReadSide(NandReader):
         decoder: Any = super()._decoder()
         vars(decoder)["_MustUse__used"] = True  # Amaranth need not warn that it is unused.
         self.hollow: Any = Hollow(decoder.signature)
+        self.descrambler = decoder.descrambler
 
     def _decoder(self) -> Any:
         return self.hollow
@@ -66,10 +65,8 @@ class Side(wiring.Component):
     def __init__(self, code: Code, reads: bool) -> None:
         core = ReadSide(code) if reads else WriteSide(code)
         self._parts: dict[str, Any] = {"core": core}
-        if reads:
-            plan = NandPlan(code)
-            width = plan.codec.data_width * plan.codec.beats_per_word
-            self._parts["descrambler"] = Descrambler(plan, width)
+        if isinstance(core, ReadSide):
+            self._parts["descrambler"] = core.descrambler
         members = {name: Out(part.signature) for name, part in self._parts.items()}
         super().__init__(members | {"left_out": In(core.hollow.signature)})
 

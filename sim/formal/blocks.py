@@ -33,7 +33,7 @@ Timetable = dict[str, list[int]]
 
 
 def _strobes(exit_: Exit) -> dict[str, Any]:
-    notes = {name: exit_.note(name).valid for name in exit_.note_shapes}
+    notes = {name: getattr(exit_.notes, name).valid for name, _ in exit_.note_layout}
     return {"words": exit_.input.valid, "commit": exit_.commit, **notes}
 
 

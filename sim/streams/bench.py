@@ -108,8 +108,15 @@ class Bench:
         """Check the rules of the ports at every rising edge from the first."""
         waiting = dict.fromkeys(self.sinks)
         payloads = {name: _payload(sink.bus) for name, sink in self.sinks.items()}
+        handshakes = [source.bus.tready for source in self.sources.values()]
+        handshakes += [sink.bus.tvalid for sink in self.sinks.values()]
         while True:
             await RisingEdge(self.core.aclk)
+            if self.core.aresetn.value == 0:
+                for port in handshakes:
+                    self.require(self._known(port) == 0, f"{port._name} is high in a reset")
+                self.passed = {name: [] for name in self.passed}
+                waiting = dict.fromkeys(waiting)
             for name, source in self.sources.items():
                 if self._known(source.bus.tready) == 1 and source.bus.tvalid.value == 1:
                     self.passed[name].append(self.cycle)
@@ -122,9 +129,6 @@ class Bench:
                 waiting[name] = beat if offered and not taken else None
                 if taken:
                     self.passed[name].append(self.cycle)
-            if self.core.aresetn.value == 0:
-                self.passed = {name: [] for name in self.passed}
-                waiting = dict.fromkeys(waiting)
             self.cycle += 1
 
     def _known(self, port: Any) -> Any:

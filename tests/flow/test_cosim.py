@@ -77,6 +77,8 @@ def test_chosen_stalls_framing_and_resets_reach_the_core():
 
 FAULTS = {
     "a path from an input": ("encoder", "s_axis_tready", "good & (s_axis_tvalid | !s_axis_tlast)"),
+    "valid in a reset": ("encoder", "m_axis_tvalid", "good | (!aresetn && now > 2)"),
+    "ready in a reset": ("decoder", "s_axis_tready", "good | (!aresetn && now > 2)"),
     "a miscount at t": ("decoder", "m_axis_tuser", "good == 16'h20 ? 16'h10 : good"),
     "unspecified data that moves": (
         "decoder",

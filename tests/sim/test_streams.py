@@ -32,7 +32,7 @@ FAULTS = {
         "assign m_axis_tuser = 0;",
         "should have status",
     ),
-    "X at power-up": (r"  initial .* = .*;\n", "", "power-up, cycle 0: s_axis_tready is X"),
+    "X at power-up": (r"  initial .* = .*;\n", "", "power-up, cycle 0: m_axis_tdata is X"),
     "X from an idle source": (
         r"assign m_axis_tdata = (.*);",
         r"assign m_axis_tdata = (\1) ^ (aresetn ? s_axis_tdata ^ s_axis_tdata : 0);",
@@ -40,6 +40,11 @@ FAULTS = {
     ),
     "no back-pressure": (r"(?<!wire )\bm_axis_tready\b", "1'b1", "stalls, .* while it waited"),
     "only the first reset works": (r"if \(!aresetn\)", "if (!aresetn && $time < 10)", "resets, "),
+    "valid in a reset": (
+        r"assign m_axis_tvalid = (.*);",
+        r"assign m_axis_tvalid = (\1) | !aresetn;",
+        "m_axis_tvalid is high in a reset",
+    ),
     "no Verilog": (r"endmodule", "end", "syntax error"),
 }
 

@@ -43,6 +43,12 @@ class Trace:
     interruptions: int
     """This many resets cut a block off."""
 
+    def __post_init__(self) -> None:
+        """The timing models see a reset at its first edge, but the handshakes fall at once."""
+        for port in self.expected.dtype.names or ():
+            if port.endswith(("tvalid", "tready")):
+                self.expected[port] &= self.inputs["aresetn"]
+
 
 def trace(core: Core, burst: Burst, rng: np.random.Generator, awake: bool = True) -> Trace:
     """`rng` fills what the core must ignore. A core that is not `awake` is fresh from reset."""

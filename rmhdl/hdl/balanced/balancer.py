@@ -29,7 +29,9 @@ def inversions(labels: Value, plane: int, prefixes: Sequence[Value]) -> Value:
 
 
 class Balancer(Stage):
-    """One pass counts the disparity. A second inverts each class until its excess is gone.
+    """The balancer gives one bit plane as many ones as zeros, within each class of cells that agree
+    in the planes below. It inverts a prefix of each class, by Knuth's method: one pass counts the
+    disparity, and a second inverts until the class's excess is gone.
 
     Ports: `input` and `output`, a body's labels; `indices`, one beat a block, which comes
     `plan.counting_latency` cycles after the last labels.

@@ -13,8 +13,9 @@ from .sums import doubled_ranks
 
 
 class Cutter(Stage):
-    """A charge lies below a cut if the middle of its cells' ranks does. The cut goes midway
-    between the last charge present below it and the first above.
+    """The cutter finds the cuts: the charges that part the body's cells, by rank, into levels of
+    equal size. A charge lies below a cut if the middle of its cells' ranks does. The cut goes
+    midway between the last charge present below it and the first above.
 
     If one side has none, two levels' worth of cells have one charge. Under an inner code with a t,
     the block is then uncorrectable wherever the cuts are, so the cut is left as junk. Any other

@@ -13,8 +13,9 @@ from .sums import count_cells
 
 
 class DisparityCounter(Stage):
-    """A class's excess is its cells that have the plane's bit set, less half of the class. The
-    planes below must be balanced, since that gives a class its size.
+    """The counter finds how far each class of cells is from balance in one bit plane. That excess
+    is its cells that have the plane's bit set, less half of the class. The planes below must be
+    balanced, since that gives a class its size.
 
     Ports: `input`, a body's labels; `output`, one beat a block, the excess of each class.
     Latency: `plan.disparity_latency` from the last beat. Throughput: a beat a cycle.

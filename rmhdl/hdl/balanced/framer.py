@@ -19,7 +19,8 @@ from .layouts import indices_layout, labels_layout
 
 
 class Framer(Stage):
-    """The framer holds the balanced body back until its indices have gone ahead.
+    """The framer lays a block out as a header of the balancers' indices, the body, and room for the
+    parity. It holds the body back until its indices have gone ahead.
 
     Ports: `input`, the last plane's labels; `indices.plane0` and so on, from each plane's
     `Balancer`; `output`, a whole block's words without gaps, zeros in the tail.

@@ -30,7 +30,9 @@ class Update:
 
 
 class Histogram(Stage):
-    """Each lane counts in two banks of RAM: a block fills one while a scan reads the other out
+    """The histogram counts the body's cells at each charge, which ranks them without a sort.
+
+    Each lane counts in two banks of RAM: a block fills one while a scan reads the other out
     and clears it. After a reset one scan clears both, so no beat may come for `plan.rows` cycles.
 
     Ports: `input`, a whole block's charges; `output`, `plan.rows` rows of counts without gaps,

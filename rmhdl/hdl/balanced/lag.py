@@ -13,7 +13,8 @@ from ..parts.storage import Ram
 
 
 class Lag(Stage):
-    """The lag delays its input, gaps and all, in a ring whose `words` are a power of two.
+    """The lag holds the charges back while the histogram clears itself after a reset. It delays its
+    input, gaps and all, in a ring whose `words` are a power of two.
 
     Ports: `input` and `output`.
     Latency: `words` + `RAM_LATENCY` cycles, which `latency` must be. Throughput: a beat a cycle.

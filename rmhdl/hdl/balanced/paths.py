@@ -18,7 +18,7 @@ from .labeller import Labeller
 from .lag import Lag
 from .layouts import charges_layout, labels_layout
 from .reliability_table import ReliabilityTable
-from .restorer import Restorer
+from .restorer import PrefixRestorer
 from .slicer import Slicer
 
 
@@ -56,7 +56,7 @@ def read_path(m: Module, plan: BalancedPlan, charges: Link) -> Recovered:
     slicer, decoder, restorer = (
         Slicer(plan),
         inner_decoder(plan.inner, plan.decoder.backlog),
-        Restorer(plan),
+        PrefixRestorer(plan),
     )
     m.d.comb += replay.start.eq(delay_flag(m, rows.last, plan.cutter_latency - REPLAY_LATENCY))
     drive(m, cuts.data, slicer.cuts)

@@ -31,7 +31,9 @@ from .sums import doubled_ranks
 
 
 class ReliabilityTable(Stage):
-    """The scan of the histogram gives each charge an entry. That holds a reliability from the cells
+    """The table gives a soft inner decoder the reliability of each bit of each cell's label.
+
+    The scan of the histogram gives each charge an entry. That holds a reliability from the cells
     between the charge and the nearest cut, and tells which planes change at its level's cuts:
     plane 0 changes at the odd cut, and one other at the even cut, if the level has one.
 

@@ -27,8 +27,9 @@ PREFIXED, RESTORED = PREFIX_LATENCY, PREFIX_LATENCY + RESTORE_LATENCY
 FILL_BITS = 8
 
 
-class Restorer(Stage):
-    """The header comes first, so the corrected indices are at hand as the body passes.
+class PrefixRestorer(Stage):
+    """The restorer undoes the balancers' prefix inversions, and checks that the block could have
+    been written. The header comes first, so the corrected indices are at hand as the body passes.
 
     Ports: `input`, the corrected header and body, without gaps;
     `output`, the words that hold the message, with zeros after it; `flawed`, whether an index is

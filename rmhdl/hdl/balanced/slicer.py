@@ -16,7 +16,7 @@ from .layouts import charges_layout, cuts_layout, labels_layout
 
 
 class Slicer(Stage):
-    """The slicer reads each charge against the cuts.
+    """The slicer gives each cell the label of its level, by comparing its charge with the cuts.
 
     Ports: `input`, charges; `cuts`; `output`, labels.
     Latency: `plan.slicer_latency`. Throughput: a beat a cycle.

@@ -3,14 +3,13 @@
 from amaranth import Shape, signed
 from amaranth.lib import data, stream
 
-from ...model.nand.scrambler import ADDRESS_BITS, SECTOR_BITS
+from ...model.nand.scrambler import ADDRESS_BITS
 from ...model.nand.steering import HIGHEST_OFFSET, LOWEST_OFFSET, MOST_PITCH
 from ...plan.nand import NandPlan
+from ..shell.scrambler import PLACE
 
 OFFSET = Shape.cast(range(LOWEST_OFFSET, HIGHEST_OFFSET + 1))
 PITCH = range(MOST_PITCH + 1)
-PLACE = data.StructLayout({"address": ADDRESS_BITS, "sector": SECTOR_BITS})
-"""A sector's place seeds its scrambler."""
 SLICE = data.StructLayout({"page": 2, "framing": 1})
 TICKET = data.StructLayout(
     {"place": PLACE, "framing": 1, "final": 1, "overlong": 1, "may_retry": 1}

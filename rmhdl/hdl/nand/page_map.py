@@ -15,7 +15,7 @@ from ..parts.tables import lookup
 from .layouts import levels_layout
 
 
-class Mapper(Stage):
+class PageMapper(Stage):
     """The mapper turns levels into page bits, and gathers those into the beats of the slices.
 
     Ports: `input`, the encoder's levels; `output`, a beat of every page at once. The spare lanes of
@@ -49,7 +49,7 @@ class Mapper(Stage):
         return m
 
 
-class Demapper(Stage):
+class PageDemapper(Stage):
     """The demapper keeps a round's slices until the last page's comes, and then gives the levels.
 
     Ports: `input`, a slice of each page in turn, with `SLICE_GAP` between them; `output`, levels.

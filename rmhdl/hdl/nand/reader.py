@@ -3,28 +3,30 @@
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.code import Code, require_code
 from ...model.reader import ERASED_CHARGE, LEAST_CHARGE
 from ...plan.nand import DEMAPPER_LATENCY, TICKET_LATENCY, NandPlan
-from ..cores import DECODER_STATUS
+from ..cores import DECODER_STATUS, DecoderPipeline
 from ..parts.registers import delay_flag
 from ..parts.stage import chain, drive, feed, pulse
 from ..sensing.listener import Listener, bits_bus
 from ..shell.bus import Bus
 from ..shell.exit import Exit
+from ..shell.scrambler import Descrambler
 from .controller import Controller, Reporter
 from .layouts import report_stream, request_stream
-from .page_map import Demapper
+from .page_map import PageDemapper
 from .rounds import MissCounter, Summer
-from .scrambler import DescramblingDecoder
 from .steering import Steering
+
+BUFFER_NOTES = data.StructLayout({"erased": 1, "framing": 1})
 
 
 class NandReader(wiring.Component):
-    """The reader decodes a word line from all its rounds so far, and says where to read next.
+    """The NAND reader decodes a word line from all its rounds so far, and says where to read next.
 
     The code is a `balanced` one with a `page_map`. Ports, all `amaranth.lib.stream`:
         request: a beat for each round, with its `offsets`; `last`; `user`, taken with the last
@@ -72,13 +74,13 @@ class NandReader(wiring.Component):
         wiring.connect(m, decoder.output, wiring.flipped(self.output))
         wiring.connect(m, reporter.report, wiring.flipped(self.report))
 
-        levels = chain(m, listener.output, demapper=Demapper(plan))
+        levels = chain(m, listener.output, demapper=PageDemapper(plan))
         feed(m, chain(m, levels, summer=summer), buffer.input)
         feed(m, chain(m, levels, counter=counter, steering=steering), reporter.advice)
-        feed(m, counter.erased, buffer.note("erased"))
+        feed(m, counter.erased, buffer.notes.erased)
         tickets = controller.tickets
         feed(m, tickets, reporter.tickets)
-        for source, sink in [("place", decoder.places), ("framing", buffer.note("framing"))]:
+        for source, sink in [("place", decoder.places), ("framing", buffer.notes.framing)]:
             drive(m, tickets.data[source], sink.data)
             pulse(m, sink, tickets.valid)
         drive(m, self.request.payload["offsets"], steering.offsets.data)
@@ -106,23 +108,23 @@ class NandReader(wiring.Component):
         self._hand_over(m, buffer.output, decoder)
         return m
 
-    def _decoder(self) -> DescramblingDecoder:
-        return DescramblingDecoder(self._plan)
+    def _decoder(self) -> DecoderPipeline:
+        return DecoderPipeline(self._plan.codec, Descrambler(self._plan))
 
     def _buffer(self) -> Exit:
         """Sectors wait in this FIFO until their count is known and the decoder takes them."""
         plan = self._plan
         bus = Bus.of_cells(plan.codec, plan.tally_bits)
 
-        def present(beat: Value, last: Value, notes: dict[str, Any]) -> tuple[Value, Value]:
+        def present(beat: Value, last: Value, notes: data.View) -> tuple[Value, Value]:
             # Charges that all tie make the decoder flag a sector, as erased or else as stuck.
-            flat = Mux(notes["framing"], LEAST_CHARGE, ERASED_CHARGE)
+            flat = Mux(notes.framing, LEAST_CHARGE, ERASED_CHARGE)
             ties = Cat(flat, Const(0, plan.tally_bits - len(flat))).replicate(plan.codec.lanes)
-            return Mux(notes["erased"] | notes["framing"], ties, beat), notes["framing"]
+            return Mux(notes.erased | notes.framing, ties, beat), notes.framing
 
-        return Exit(bus, 1, plan.buffer, {"erased": 1, "framing": 1}, present, plan.beats_per_word)
+        return Exit(bus, 1, plan.buffer, BUFFER_NOTES, present, plan.beats_per_word)
 
-    def _hand_over(self, m: Module, source: stream.Interface, decoder: DescramblingDecoder) -> None:
+    def _hand_over(self, m: Module, source: stream.Interface, decoder: DecoderPipeline) -> None:
         buffered: Any = source.payload
         taken: Any = decoder.input.payload
         m.d.comb += [charge.eq(tally) for charge, tally in zip(taken.data, buffered.data)]

@@ -46,7 +46,9 @@ from .rounds import RoundCounter
 
 
 class Steering(Stage):
-    """The steering passes over each read level's rounds twice. The first pass finds the centre, and
+    """The steering advises each read level's offset for the next round, from its misses so far.
+
+    It passes over each read level's rounds twice. The first pass finds the centre, and
     the second marks the slots that are taken. The read levels follow each other with no gap.
 
     Ports: `offsets`, a request's beats, each for the round `last_round`; `input`, the counter's

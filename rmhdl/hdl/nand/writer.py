@@ -7,13 +7,14 @@ from operator import or_
 from typing import Any
 
 from amaranth import Module, Mux, Signal, Value
-from amaranth.lib import stream, wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.code import Code, require_code
 from ...plan.nand import NandPlan
 from ...plan.plan import CRC_LATENCY, INTAKE_LATENCY
 from ..balanced.paths import write_path
+from ..cores import ENCODER_NOTES
 from ..parts.registers import delay
 from ..parts.stage import Link, chain, drive, pulse
 from ..sensing.listener import bits_bus
@@ -21,13 +22,13 @@ from ..shell.bus import Bus
 from ..shell.crc import CrcAppender
 from ..shell.exit import Exit
 from ..shell.intake import Intake
-from .layouts import PLACE, SLICE
-from .page_map import Mapper
-from .scrambler import Scrambler
+from ..shell.scrambler import PLACE, Scrambler
+from .layouts import SLICE
+from .page_map import PageMapper
 
 
 class NandWriter(wiring.Component):
-    """The writer scrambles and encodes sectors, and gives each one's slice of every page.
+    """The NAND writer scrambles and encodes sectors, and gives each one's slice of every page.
 
     The code is a `balanced` one with a `page_map`. Ports, both `amaranth.lib.stream`:
         input: `data`, `data_width` message bits; `last`; `user`, taken with the first beat, with
@@ -73,7 +74,7 @@ class NandWriter(wiring.Component):
         place = delay(m, self.input.payload["user"], INTAKE_LATENCY + CRC_LATENCY * bool(code.crc))
         drive(m, place, scrambler.place)
         levels = self._encode(m, chain(m, payload, scrambler=scrambler))
-        beats = chain(m, levels, mapper=Mapper(plan))
+        beats = chain(m, levels, mapper=PageMapper(plan))
 
         exits = [self._exit(m, page, beats, intake) for page in range(plan.settings.pages)]
         m.d.comb += intake.released.eq(exits[-1].released)
@@ -92,16 +93,16 @@ class NandWriter(wiring.Component):
             plan.writer, out_beats=plan.block_beats, latency=plan.writer.latency + others
         )
         m.submodules[f"exit{page}"] = exit_ = Exit(
-            self._sink, 1, timing, {"framing": 1}, self._present
+            self._sink, 1, timing, ENCODER_NOTES, self._present
         )
         drive(m, beats.data[page], exit_.input.data)
         m.d.comb += [exit_.input.valid.eq(beats.valid), exit_.commit.eq(beats.last)]
-        drive(m, intake.framing, exit_.note("framing").data)
-        pulse(m, exit_.note("framing"), intake.output.last)
+        drive(m, intake.framing, exit_.notes.framing.data)
+        pulse(m, exit_.notes.framing, intake.output.last)
         return exit_
 
-    def _present(self, beat: Value, last: Value, notes: dict[str, Any]) -> tuple[Value, Value]:
-        return self._sink.cleared(beat, last), notes["framing"]
+    def _present(self, beat: Value, last: Value, notes: data.View) -> tuple[Value, Value]:
+        return self._sink.cleared(beat, last), notes.framing
 
     def _take_turns(self, m: Module, slices: list[stream.Interface]) -> None:
         """Give the port to each page's exit for one slice."""

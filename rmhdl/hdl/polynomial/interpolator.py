@@ -14,7 +14,8 @@ from .terms import polynomial_layout
 
 
 class Interpolator(Stage):
-    """The interpolator sums a_j = Σ L(α^i)·α^(-i·2^j), and checks that there are no other terms.
+    """The interpolator recovers the linearized polynomial L from its table of values. It sums
+    a_j = Σ L(α^i)·α^(-i·2^j), and checks that there are no other terms.
 
     Ports: `input`, L(α^-1), L(α^-2), …, L(1), without gaps; `output`, one beat a block; with it
     `stray`, high if the input was not the table of that polynomial.

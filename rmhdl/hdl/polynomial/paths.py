@@ -9,9 +9,9 @@ from ..paper.map_j import PermutationBuilder
 from ..parts.registers import delay_flag
 from ..parts.replay import Inverter, Replay
 from ..parts.stage import Link, Paths, Recovered, chain, feed
-from .a0_search import A0Search
-from .codeword_check import CodewordCheck
+from .completer import Completer
 from .interpolator import Interpolator
+from .judge import CodewordJudge
 from .sums import Accumulator, Differencer
 from .terms import Tabulator
 
@@ -21,12 +21,12 @@ def write_path(m: Module, plan: PolynomialPlan, message: Link) -> Link:
     collected = Signal(plan.data_width * plan.payload_beats, reset_less=True)
     with m.If(message.valid):
         m.d.sync += collected.eq(Cat(collected[plan.data_width :], message.data))
-    m.submodules.completer = search = A0Search(plan)
+    m.submodules.completer = completer = Completer(plan)
     m.d.comb += [
-        search.input.data.eq(collected[: plan.code.payload_bits]),
-        search.input.valid.eq(delay_flag(m, message.last, COLLECT_LATENCY)),
+        completer.input.data.eq(collected[: plan.code.payload_bits]),
+        completer.input.valid.eq(delay_flag(m, message.last, COLLECT_LATENCY)),
     ]
-    return chain(m, search.output, tabulator=Tabulator(plan), inverter=Inverter(plan.cells))
+    return chain(m, completer.output, tabulator=Tabulator(plan), inverter=Inverter(plan.cells))
 
 
 def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
@@ -34,10 +34,10 @@ def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
     entries = chain(m, charges, ranker=InversionCounter(plan.ranks))
     if plan.closes_gaps:
         entries = chain(m, entries, gap_closer=Replay(range(plan.cells), plan.cells))
-    decoder, interpolator, check = (
+    decoder, interpolator, judge = (
         inner_decoder(plan.inner, plan.decoder.backlog),
         Interpolator(plan),
-        CodewordCheck(plan),
+        CodewordJudge(plan),
     )
     message = chain(
         m,
@@ -48,11 +48,11 @@ def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
         inner_decoder=decoder,
         differencer=Differencer(plan.field.bits),
         interpolator=interpolator,
-        judge=check,
+        judge=judge,
     )
-    feed(m, decoder.status, check.inner)
-    m.d.comb += check.stray.eq(interpolator.stray)
-    return Recovered(message, check.status, check.status.valid)
+    feed(m, decoder.status, judge.inner)
+    m.d.comb += judge.stray.eq(interpolator.stray)
+    return Recovered(message, judge.status, judge.status.valid)
 
 
 POLYNOMIAL = Paths(write_path, read_path)

@@ -10,7 +10,10 @@ from ..parts.stage import Stage
 
 
 class Accumulator(Stage):
-    """The accumulator sums the elements below each level. All the elements add up to zero, so these
+    """The accumulator turns the cells' order into a Reed-Solomon word, in which a swap of two
+    neighbours is one wrong symbol (the paper's Theorem 3).
+
+    It sums the elements below each level. All the elements add up to zero, so these
     are the sums from the highest level down, last first, and each block leaves the register clear.
 
     Ports: `input`, cells from the lowest level up; `output`, sums.
@@ -32,7 +35,7 @@ class Accumulator(Stage):
 
 
 class Differencer(Stage):
-    """The differencer undoes the `Accumulator`.
+    """The differencer turns the corrected running sums back into the cells' order.
 
     Ports: `input`, sums, without gaps; `output`, elements from the lowest level up.
     Latency: 2 cycles. Throughput: a beat a cycle.

@@ -11,7 +11,7 @@ from ...plan.reader import ReaderPlan
 from ..parts.stage import chain, feed
 from ..sensing.body_counter import BodyCounter
 from ..sensing.listener import Listener, bits_bus
-from .controller import Controller
+from .director import Director
 from .layouts import charges_bus, report_stream, request_stream, sense_stream
 from .tally_buffer import TallyBuffer
 
@@ -58,27 +58,24 @@ class Reader(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         blocks = self._plan.settings.page_blocks
-        # The name of a stage is a key of `synth --json`.
-        m.submodules.director = controller = Controller(self._plan.settings)
+        m.submodules.director = director = Director(self._plan.settings)
         m.submodules.listener = listener = Listener(self._plan, blocks)
         m.submodules.buffer = buffer = TallyBuffer(self._plan)
-        wiring.connect(m, wiring.flipped(self.request), controller.request)
-        wiring.connect(m, controller.sense, wiring.flipped(self.sense))
+        wiring.connect(m, wiring.flipped(self.request), director.request)
+        wiring.connect(m, director.sense, wiring.flipped(self.sense))
         wiring.connect(m, wiring.flipped(self.cells), listener.input)
         wiring.connect(m, buffer.output, wiring.flipped(self.output))
-        wiring.connect(m, controller.report, wiring.flipped(self.report))
+        wiring.connect(m, director.report, wiring.flipped(self.report))
 
-        feed(
-            m, chain(m, listener.output, counter=BodyCounter(self._plan, blocks)), controller.counts
-        )
+        feed(m, chain(m, listener.output, counter=BodyCounter(self._plan, blocks)), director.counts)
         feed(m, listener.output, buffer.input)
-        report: Any = controller.report.payload
+        report: Any = director.report.payload
         m.d.comb += [
-            controller.erased_below.eq(self.erased_below),
-            controller.misframed.eq(listener.misframed),
-            controller.draining.eq(buffer.busy),
+            director.erased_below.eq(self.erased_below),
+            director.misframed.eq(listener.misframed),
+            director.draining.eq(buffer.busy),
             listener.asked.eq(self.sense.valid & self.sense.ready),
-            buffer.drain.eq(controller.finished),
+            buffer.drain.eq(director.finished),
             buffer.erased.eq(report.status.erased),
             buffer.stuck.eq(report.status.stuck),
         ]

@@ -1,11 +1,11 @@
 """A core offers its finished blocks at the exit."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.hdl import ShapeLike
-from amaranth.lib import stream, wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...model.symbols import ceil_div
@@ -15,8 +15,10 @@ from ..parts.stage import Beats, Link
 from ..parts.storage import Queue
 from .bus import Bus
 
-Presenter = Callable[[Value, Value, dict[str, Any]], tuple[Value, Value]]
+Presenter = Callable[[Value, Value, data.View], tuple[Value, Value]]
 """A presenter makes data and status from a beat's data, its last flag and its block's notes."""
+RAM_NAMES = {"checks": "page"}
+"""A note's queue has the note's name, unless its RAM's macro was released under another."""
 
 
 class Exit(wiring.Component):
@@ -24,13 +26,15 @@ class Exit(wiring.Component):
     fit.
 
     Ports: `input`, words of `beats_per_word` beats; `commit`, a pulse after which a block's beats
-    can be read at one a cycle; for each of `notes`, `note(name)`, one beat a block, no later
-    than its commit; `output`, the core's stream; `released`, a pulse when a block has left.
+    can be read at one a cycle; `notes`, with a link for each field of that layout, which has one
+    beat a block, no later than its commit; `output`, the core's stream; `released`, a pulse when a
+    block has left.
     Latency: 4 cycles from `commit`. Throughput: a beat a cycle.
     """
 
     input: Link
     commit: Signal
+    notes: Any
     output: stream.Interface
     released: Signal
 
@@ -39,26 +43,24 @@ class Exit(wiring.Component):
         bus: Bus,
         status: ShapeLike,
         timing: CoreTiming,
-        notes: Mapping[str, ShapeLike],
+        notes: data.StructLayout,
         present: Presenter,
         beats_per_word: int = 1,
     ) -> None:
         self.bus, self.timing = bus, timing
         self.present = present
         self.beats_per_word = beats_per_word
-        self.note_shapes = dict(notes)
+        self.note_layout = notes
+        links = {name: Out(Beats(field.shape)) for name, field in notes}
         super().__init__(
             {
                 "input": In(Beats(bus.width * beats_per_word)),
                 "commit": In(1),
-                **{f"note_{name}": In(Beats(shape)) for name, shape in notes.items()},
+                "notes": In(wiring.Signature(links)),
                 "output": Out(bus.stream(status=status)),
                 "released": Out(1),
             }
         )
-
-    def note(self, name: str) -> Link:
-        return getattr(self, f"note_{name}")
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -120,13 +122,13 @@ class Exit(wiring.Component):
         m.d.sync += self.released.eq(offered & self.output.ready & payload.last)
         return m
 
-    def _notes(self, m: Module, hold: Value, pop: Value) -> dict[str, Any]:
+    def _notes(self, m: Module, hold: Value, pop: Value) -> data.View:
         """Return the notes of the block whose beat is held."""
-        held_notes = {}
-        for name, shape in self.note_shapes.items():
-            port = self.note(name)
-            queue = Queue(m, name, Value.cast(port.data), port.valid, pop, self.timing.slots)
-            held_notes[name] = Signal(shape, reset_less=True, name=f"held_{name}")
+        held_notes = []
+        for name, field in self.note_layout:
+            link, ram = getattr(self.notes, name), RAM_NAMES.get(name, name)
+            queue = Queue(m, ram, Value.cast(link.data), link.valid, pop, self.timing.slots)
+            held_notes.append(Signal(field.width, reset_less=True, name=f"held_{name}"))
             with m.If(hold):
-                m.d.sync += held_notes[name].eq(queue.ram.peek(queue.head))
-        return held_notes
+                m.d.sync += held_notes[-1].eq(queue.ram.peek(queue.head))
+        return self.note_layout(Cat(held_notes))

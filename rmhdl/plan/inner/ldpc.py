@@ -52,9 +52,9 @@ REPLY_LATENCY = MATCH_LATENCY + PICK_LATENCY + EXPAND_LATENCY + SUM_LATENCY
 RECALL_LATENCY = WIRE_LATENCY + FAR_RAM_LATENCY + EXPAND_LATENCY
 """A step's old messages are ready to be subtracted after this many cycles."""
 SIGN_LATENCY = REPLY_LATENCY + WIRE_LATENCY
-"""A check's held minima give the syndrome check a posterior's sign after this many cycles."""
+"""A check's held minima give the codeword check a posterior's sign after this many cycles."""
 
-# The syndrome check tests parts of a word, flags the word, tests a band's flags, and decides.
+# The codeword check tests parts of a word, flags the word, tests a band's flags, and decides.
 WORD_TEST_LATENCY = 1
 FLAG_LATENCY = 1
 BAND_TEST_LATENCY = 1

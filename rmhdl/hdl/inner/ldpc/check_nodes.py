@@ -66,7 +66,9 @@ class CheckState(NamedTuple):
 
 
 class CheckNodes(wiring.Component):
-    """Each lane is one check of the layer. The lanes cover too much of the chip for a reset to
+    """The check nodes update each bit's posterior LLR by min-sum, a layer of the matrix at a time.
+
+    Each lane is one check of the layer. The lanes cover too much of the chip for a reset to
     reach them in a cycle, so a `stop` follows the block's last step through the pipeline instead.
 
     Ports: `step`; `posteriors`, the step's LLRs, `plan.fetch_latency` cycles later; `updated`, the

@@ -1,4 +1,4 @@
-"""The LDPC decoder is one or two engines between an input and an output buffer."""
+"""The LDPC decoder is one or two engines between an inbox and an outbox."""
 
 from typing import Any
 
@@ -20,15 +20,16 @@ from ...parts.storage import Ram
 from ..interface import InnerDecoder
 from .check_nodes import CheckNodes
 from .circuits import far_read, rotate
-from .input_buffer import InputBuffer
+from .codeword_check import CodewordCheck
+from .inbox import Inbox
 from .layouts import CHANNEL_LLR, POSTERIOR, decisions_layout, delay_step, step_layout
-from .output_buffer import OutputBuffer
-from .scheduler import Scheduler
-from .syndrome_check import SyndromeCheck
+from .outbox import Outbox
+from .walker import MatrixWalker
 
 
 class LdpcDecoder(InnerDecoder):
-    """The engines take the blocks in turn, and the output buffer puts them back in order.
+    """The LDPC decoder corrects a block from its bits and their reliabilities, by layered min-sum.
+    The engines take the blocks in turn, and the outbox puts them back in order.
 
     Ports: an `InnerDecoder`'s. Latency and throughput: as `plan.iterating` gives them.
     """
@@ -41,23 +42,23 @@ class LdpcDecoder(InnerDecoder):
         m = Module()
         plan = self.plan
         slots = ceil_div(self.slots, plan.engines)
-        m.submodules.inbox = inputs = InputBuffer(plan, slots)
-        m.submodules.outbox = outputs = OutputBuffer(plan, slots)
-        feed(m, self.input, inputs.input)
-        feed(m, outputs.output, self.output)
-        feed(m, outputs.status, self.status)
+        m.submodules.inbox = inbox = Inbox(plan, slots)
+        m.submodules.outbox = outbox = Outbox(plan, slots)
+        feed(m, self.input, inbox.input)
+        feed(m, outbox.output, self.output)
+        feed(m, outbox.status, self.status)
         assert self.released is not None
-        m.d.comb += self.released.eq(outputs.released)
+        m.d.comb += self.released.eq(outbox.released)
 
         for at in range(plan.engines):
             m.submodules[f"engine{at}"] = engine = Engine(plan)
             m.d.comb += [
-                engine.waiting.eq(inputs.waiting[at]),
-                engine.channel_llrs.eq(inputs.llrs[at]),
-                inputs.steps[at].eq(engine.step),
-                inputs.finished[at].eq(engine.decisions.stop),
-                outputs.decisions[at].eq(engine.decisions),
-                outputs.originals[at].eq(engine.original),
+                engine.waiting.eq(inbox.waiting[at]),
+                engine.channel_llrs.eq(inbox.llrs[at]),
+                inbox.steps[at].eq(engine.step),
+                inbox.finished[at].eq(engine.decisions.stop),
+                outbox.decisions[at].eq(engine.decisions),
+                outbox.originals[at].eq(engine.original),
             ]
         return m
 
@@ -65,10 +66,10 @@ class LdpcDecoder(InnerDecoder):
 class Engine(wiring.Component):
     """An engine runs layered min-sum on one block, with a word of `plan.parallel` LLRs a cycle.
 
-    Its first pass takes the block from the input buffer. It does not wait for the verdict on a
+    Its first pass takes the block from the inbox. It does not wait for the verdict on a
     pass, but goes on into the next, and a verdict to stop abandons that one.
 
-    Ports: `waiting`, `step` and `channel_llrs`, to the input buffer; `decisions`; `original`, the
+    Ports: `waiting`, `step` and `channel_llrs`, to the inbox; `decisions`; `original`, the
     bits that were read where the decisions are.
     Latency: `plan.verdict_latency` from a slot of the schedule. Throughput: a step a cycle.
     """
@@ -94,17 +95,17 @@ class Engine(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         plan = self.plan
-        scheduler, nodes, check = Scheduler(plan), CheckNodes(plan), SyndromeCheck(plan)
+        walker, nodes, check = MatrixWalker(plan), CheckNodes(plan), CodewordCheck(plan)
         # The parts lie far apart, so each is stopped by a register of its own.
-        stop_scheduler, stop_nodes, stop_check = flag_copies(m, check.stopping, 3)
-        m.submodules.walker = ResetInserter(stop_scheduler)(scheduler)
+        stop_walker, stop_nodes, stop_check = flag_copies(m, check.stopping, 3)
+        m.submodules.walker = ResetInserter(stop_walker)(walker)
         m.submodules.check_nodes = nodes
         m.submodules.codeword_check = ResetInserter(stop_check)(check)
         loaded = delay_step(m, self.step, plan.load_latency)
         signs = delay(m, Cat(llr[-1] for llr in nodes.updated), WIRE_LATENCY)
         m.d.comb += [
-            scheduler.waiting.eq(self.waiting),
-            self.step.eq(scheduler.step),
+            walker.waiting.eq(self.waiting),
+            self.step.eq(walker.step),
             nodes.step.eq(self.step),
             nodes.stop.eq(stop_nodes),
             nodes.posteriors.eq(self._posteriors(m, loaded, nodes)),

@@ -35,7 +35,9 @@ Term = tuple[Value, Value]
 
 
 class LdpcEncoder(InnerEncoder):
-    """The encoder sums the message's part of the syndrome as it passes. Each column of the parity
+    """The LDPC encoder appends the parity that makes the message's syndrome zero.
+
+    It sums the message's part of the syndrome as it passes. Each column of the parity
     is the one before plus a row of those sums, so the parity is solved while it shifts out.
 
     Ports and throughput: an `InnerEncoder`'s. Latency: `plan.encoder_latency`.

@@ -35,7 +35,7 @@ def step_layout(plan: LdpcPlan) -> data.StructLayout:
             "rotation": range(plan.parallel),  # The first check meets this lane of the word.
             "joins": 1,  # The word takes part in the layer's checks, and is not just passing by.
             "slot": range(plan.layer_cycles),  # The step is this many cycles into its layer.
-            "loading": 1,  # The word comes from the input buffer.
+            "loading": 1,  # The word comes from the inbox.
             "attempt": range(ATTEMPTS),
             "recalls": 1,  # The checks have sent the word messages, which they now take back.
             "valid": 1,  # The step is not a wait.

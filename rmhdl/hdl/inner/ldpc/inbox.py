@@ -1,4 +1,4 @@
-"""Blocks wait in the input buffer until an engine has decoded them."""
+"""Blocks wait in the inbox until an engine has decoded them."""
 
 from typing import Any
 
@@ -25,8 +25,9 @@ CLASS_BITS = (len(CLASSES) - 1).bit_length()
 CLASS_OF = [CLASSES.index(magnitudes) for magnitudes in zip(*CHANNEL_MAGNITUDES)]
 
 
-class InputBuffer(wiring.Component):
-    """The buffer deals the blocks out to the engines, and holds `slots` of them for each.
+class Inbox(wiring.Component):
+    """The inbox keeps each block until it is decoded, and gives an engine its bits as LLRs. It
+    deals the blocks out to the engines, and holds `slots` of them for each.
 
     Ports: `input`, the words as read. For each engine: `waiting`, high while it has a whole block;
     `steps`, which read its oldest block; `llrs`, the answers; `finished`, a pulse that drops it.

@@ -1,4 +1,4 @@
-"""This check tells whether a corrected word is one that the encoder writes."""
+"""The judge tells whether a corrected word is one that the encoder writes."""
 
 from typing import Any
 
@@ -9,12 +9,15 @@ from ...plan.polynomial import CHECK_LATENCY, PolynomialPlan
 from ..inner.interface import status_layout
 from ..parts.registers import delay, delay_flag
 from ..parts.stage import Beats, Link, Stage, pulse
-from .a0_search import A0Search
+from .completer import Completer
 from .terms import polynomial_layout
 
 
-class CodewordCheck(Stage):
-    """Most Reed-Solomon words are no codeword. One that is has no stray terms, zeros after the
+class CodewordJudge(Stage):
+    """The judge gives a polynomial's message, and rejects a block that no encoder could have
+    written.
+
+    Most Reed-Solomon words are no codeword. One that is has no stray terms, zeros after the
     message, and the very a_0 that the encoder would choose.
 
     Ports: `input` and `stray`, the interpolator's; `inner`, the Reed-Solomon status, from a cycle
@@ -41,7 +44,7 @@ class CodewordCheck(Stage):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         found, message_bits = self.input.data, self.plan.code.payload_bits
-        m.submodules.a0_search = search = A0Search(self.plan)
+        m.submodules.a0_search = search = Completer(self.plan)
         m.d.comb += [
             search.input.data.eq(found.message),
             search.input.valid.eq(self.input.valid),

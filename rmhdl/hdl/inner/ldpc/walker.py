@@ -1,4 +1,4 @@
-"""The scheduler takes an engine through the matrix."""
+"""The walker takes an engine through the matrix."""
 
 from typing import Any
 
@@ -17,11 +17,13 @@ from .circuits import paged_lookup
 from .layouts import ATTEMPTS, step_layout
 
 
-class Scheduler(wiring.Component):
-    """The scheduler waits for a block, and then goes round the plan's layers until it is reset.
+class MatrixWalker(wiring.Component):
+    """The walker gives an engine its schedule: which word of the matrix to update in each cycle.
+
+    It waits for a block, and then goes round the plan's layers until it is reset.
     When an attempt has had all its iterations, it loads the block again for the next.
 
-    Ports: `waiting`, high while the input buffer holds a block; `step`.
+    Ports: `waiting`, high while the inbox holds a block; `step`.
     Latency: `ADDRESS_LATENCY` from leaving IDLE. Throughput: a step a cycle.
     """
 

@@ -1,4 +1,4 @@
-"""Decoded blocks wait in the output buffer, and leave it in order."""
+"""Decoded blocks wait in the outbox, and leave it in order."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,9 +20,11 @@ from .circuits import reorder, ring_count
 from .layouts import decisions_layout, word_number
 
 
-class OutputBuffer(wiring.Component):
-    """Every pass writes its bits over those of the pass before, so a block is here as soon as it is
-    done. The buffer holds `slots` blocks for each engine, and sends one a `plan.period` at most.
+class Outbox(wiring.Component):
+    """The outbox gives the decoded messages in order, each with its count of corrected bits.
+
+    Every pass writes its bits over those of the pass before, so a block is here as soon as it is
+    done. The outbox holds `slots` blocks for each engine, and sends one a `plan.period` at most.
     A block also fails if a bit of its fill, or a shortened bit, is not zero.
 
     Ports: `decisions` and `originals`, from each engine; `output`, `status` and `released`, as an

@@ -1,4 +1,4 @@
-"""The syndrome check decides when an engine stops."""
+"""The codeword check decides when an engine stops."""
 
 from typing import Any
 
@@ -29,8 +29,10 @@ SHARE_LEAD = 1
 """A share says where it belongs this many cycles before its word comes."""
 
 
-class SyndromeCheck(wiring.Component):
-    """A pass writes every posterior once, so the whole syndrome is summed from their signs as they
+class CodewordCheck(wiring.Component):
+    """The check stops an engine once its bits are a codeword, or its iterations are spent.
+
+    A pass writes every posterior once, so the whole syndrome is summed from their signs as they
     go by. The signs are held back until the verdict, so that none of the next pass's gets out.
 
     Ports: `step`; `signs`, the step's, `SIGN_LATENCY` cycles later; `decisions`, the signs in

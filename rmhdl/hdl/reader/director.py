@@ -1,4 +1,4 @@
-"""The controller takes a read from its request to its report."""
+"""The director takes a read from its request to its report."""
 
 from typing import Any
 
@@ -16,8 +16,9 @@ from .layouts import STATUS, report_stream, request_stream, sense_stream
 from .threshold_search import ThresholdSearch, positions_layout
 
 
-class Controller(wiring.Component):
-    """The controller asks for the search's senses, and for one that tells an erased word line.
+class Director(wiring.Component):
+    """The director takes a read from its request to its report. It asks for the search's senses,
+    and for one that tells an erased word line.
 
     Ports: the core's `request`, `erased_below`, `sense` and `report`; `counts`, a beat for each
     sense; `misframed`, a pulse for a faulty beat; `finished`, a pulse before the report is offered;

@@ -1,21 +1,21 @@
-"""The scrambler, and the decoder that has one to undo it."""
+"""The NAND cores scramble each payload, so that no data pattern reaches the cells as it is."""
 
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data
 from amaranth.lib.wiring import In
 
-from ...model.code import Code
-from ...model.nand.scrambler import SEED_MARK, STATE_BITS, keystream
+from ...model.nand.scrambler import ADDRESS_BITS, SECTOR_BITS, SEED_MARK, STATE_BITS, keystream
 from ...plan.nand import SCRAMBLER_LATENCY, NandPlan
-from ...plan.plan import Plan
-from ..cores import Decoder
 from ..parts.counting import starts_block
 from ..parts.linear import forms_of, linear_map
-from ..parts.registers import delay, delay_flag
+from ..parts.registers import delay
 from ..parts.stage import Beats, Link, Stage, chain, drive, feed, without_spare_bits
 from ..parts.storage import Queue
-from .layouts import PLACE
+
+PLACE = data.StructLayout({"address": ADDRESS_BITS, "sector": SECTOR_BITS})
+"""A sector's place seeds its keystream."""
 
 
 class Scrambler(Stage):
@@ -52,7 +52,8 @@ class Scrambler(Stage):
 
 
 class Descrambler(Stage):
-    """The descrambler is a scrambler whose places wait in a queue while their sectors are decoded.
+    """The descrambler takes the keystream off each decoded sector. It is a scrambler whose places
+    wait in a queue while their sectors are decoded.
 
     Ports: `input` and `output`, the payload's words; `places`, a beat for each sector.
     Latency: `SCRAMBLER_LATENCY`. Throughput: a word a cycle.
@@ -60,8 +61,9 @@ class Descrambler(Stage):
 
     places: Link
 
-    def __init__(self, plan: NandPlan, width: int) -> None:
+    def __init__(self, plan: NandPlan) -> None:
         self.plan = plan
+        width = plan.codec.data_width * plan.codec.beats_per_word
         super().__init__(width, width, SCRAMBLER_LATENCY, places=In(Beats(PLACE)))
 
     def elaborate(self, platform: Any) -> Module:
@@ -74,26 +76,3 @@ class Descrambler(Stage):
         drive(m, place, scrambler.place)
         feed(m, chain(m, self.input, scrambler=scrambler), self.output)
         return m
-
-
-class DescramblingDecoder(Decoder):
-    """This decoder descrambles each payload before it checks the CRC.
-
-    Ports: the decoder's; `places`, a beat for each sector, before that sector's charges.
-    Latency: the decoder's, and `SCRAMBLER_LATENCY`. Throughput: the decoder's.
-    """
-
-    places: Link
-
-    def __init__(self, plan: NandPlan) -> None:
-        self._nand = plan
-        super().__init__(plan.code)
-
-    def _plan_and_ports(self, code: Code) -> tuple[Plan, dict[str, Any]]:
-        return self._nand.codec, {"places": In(Beats(PLACE))}
-
-    def _descramble(self, m: Module, payload: Link, complete: Value) -> tuple[Link, Value]:
-        descrambler = Descrambler(self._nand, len(payload.data))
-        feed(m, self.places, descrambler.places)
-        payload = chain(m, payload, descrambler=descrambler)
-        return payload, delay_flag(m, complete, descrambler.latency)

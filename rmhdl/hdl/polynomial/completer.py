@@ -1,4 +1,4 @@
-"""This search chooses the a_0 that makes a message's polynomial a permutation."""
+"""The completer chooses the a_0 that makes a message's polynomial a permutation."""
 
 from typing import Any
 
@@ -13,8 +13,9 @@ from ..parts.storage import Ram
 from .terms import Terms, message_layout, polynomial_layout
 
 
-class A0Search(Stage):
-    """The search finds the least element that no slope M(x)/x equals.
+class Completer(Stage):
+    """The completer makes a message's M(x) into L(x) = a_0·x + M(x), a permutation of the field.
+    For a_0 it takes the least element that no slope M(x)/x equals.
 
     It wipes a RAM with a bit for each element, marks the slopes, and scans for a gap. Every block
     does its own wiping, so nothing that a reset leaves behind matters.
