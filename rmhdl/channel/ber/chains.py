@@ -31,9 +31,22 @@ class Tally:
     senses: int = 0
     sector_senses: int = 0
     """Had each block been read from NAND alone, all would have taken this many senses."""
+    pairs: int = 0
+    """So many pairs of blocks shared a word line's shift or its reads. Both blocks failed in
+    `failed_pairs` of them."""
+    failed_pairs: int = 0
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(a + b for a, b in zip(vars(self).values(), vars(other).values())))
+
+    def in_lines(self, line_blocks: int, failed: np.ndarray) -> "Tally":
+        """Count the pairs, if each `line_blocks` blocks in turn share their luck. The blocks with
+        the numbers in `failed` failed."""
+        pairs, failed_pairs = (
+            int(((sizes := np.bincount(blocks // line_blocks)) * (sizes - 1)).sum()) // 2
+            for blocks in (np.arange(self.blocks), failed)
+        )
+        return replace(self, pairs=pairs, failed_pairs=failed_pairs)
 
 
 class Chain(Protocol):
@@ -81,6 +94,8 @@ class RankChain:
         self.sensor = None
         if code.options.senses and channel.analog:
             self.sensor = Sensor(code, channel.analog, policy.tracked)
+        shared = self.sensor or (channel.analog and channel.analog.line_sigma(code.levels))
+        self.line_blocks = (code.options.page_blocks or 1) if shared else 1
 
     def write(self, blocks: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Draw random messages, and return their bits and their levels."""
@@ -111,7 +126,8 @@ class RankChain:
             lost = (decoded.bits != bits[doubtful]).any(axis=1)
             flagged, iterations = decoded.uncorrectable, decoded.iterations
         width = (self.code.inner.alphabet - 1).bit_length()
-        return tally_of(sent, seen, width, lost, flagged, iterations)
+        tally = tally_of(sent, seen, width, lost, flagged, iterations)
+        return tally.in_lines(self.line_blocks, doubtful[lost | flagged])
 
 
 class PlainCodec:
@@ -157,6 +173,7 @@ class PlainChain:
     ) -> None:
         self.code, self.codec, self.length = code, PlainCodec(code), code.inner.length
         self.read = channel.readout(code.levels, charge_bits, line_blocks)
+        self.line_blocks = line_blocks if self.read.line_sigma else 1
         labels = gray_labels(code.levels)
         self.level_of = np.argsort(labels).astype(labels.dtype)
         self.schemes = {
@@ -182,7 +199,9 @@ class PlainChain:
         """The reading `got` holds bits, or their log-likelihood ratios."""
         seen = hard_bits(got)
         doubtful = _past_t(sent, seen, self.code.t)
-        if not len(doubtful):
-            return tally_of(sent, seen, 1, NO_BLOCKS, NO_BLOCKS, NO_BLOCKS)
-        back, flagged, iterations = self.codec.decode(got[doubtful])
-        return tally_of(sent, seen, 1, (back != payload[doubtful]).any(axis=1), flagged, iterations)
+        lost = flagged = iterations = NO_BLOCKS
+        if len(doubtful):
+            back, flagged, iterations = self.codec.decode(got[doubtful])
+            lost = (back != payload[doubtful]).any(axis=1)
+        tally = tally_of(sent, seen, 1, lost, flagged, iterations)
+        return tally.in_lines(self.line_blocks, doubtful[lost | flagged])

@@ -174,8 +174,9 @@ class _Read:
         sent, seen = (bits.reshape(self.lost.size, -1)[:blocks] for bits in (self.sent, self.seen))
         outcomes = (rows.ravel()[:blocks] for rows in (self.lost, self.flagged, self.iterations))
         senses = self.reads * self.chain.page_senses[self.page, None]
+        failed = np.flatnonzero((self.lost | self.flagged).ravel()[:blocks])
         return replace(
-            tally_of(sent, seen, 1, *outcomes),
+            tally_of(sent, seen, 1, *outcomes).in_lines(self.chain.line_sectors, failed),
             word_lines=len(self.cells),
             senses=int(senses.max(axis=1).sum()),
             sector_senses=int(senses.ravel()[:blocks].sum()),

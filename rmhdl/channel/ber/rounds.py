@@ -54,6 +54,7 @@ class RoundsChain(WordLineChain, RankChain):
         back = BatchDecoded(*(rows[:blocks] for rows in got.decoded))
         lost = (back.bits != bits[:blocks]).any(axis=1)
         tally = tally_of(sent, seen, 1, lost, back.uncorrectable, back.iterations)
+        tally = tally.in_lines(self.line_sectors, np.flatnonzero(lost | back.uncorrectable))
         senses = got.rounds * (self.code.levels - 1)
         # A sector is charged with all its word line's rounds, though it may have needed fewer.
         of_sectors = int(senses.repeat(self.line_sectors)[:blocks].sum())

@@ -55,13 +55,28 @@ class Row:
 
 
 def failure_interval(tally: Tally) -> tuple[float, float]:
-    """Give Clopper and Pearson's interval. Blocks fail independently, though their bits do not."""
+    """Give the interval of the failure rate. Word lines are independent, and their blocks need
+    not be, so each line is one sample: the share of its blocks that failed.
+
+    The ends are quantiles of those shares' mean under random weights, with one more line that
+    is whole, for the bottom, or wholly lost, for the top. A beta distribution of the same mean
+    and variance gives them. With one block to a line, this is Clopper and Pearson's interval.
+    """
     from scipy.special import betaincinv
 
-    failed, good, tail = tally.failed, tally.blocks - tally.failed, (1 - CONFIDENCE) / 2
-    low = betaincinv(failed, good + 1, tail) if failed else 0
-    high = betaincinv(failed + 1, good, 1 - tail) if good else 1
-    return float(low), float(high)
+    size, tail = 1 + 2 * tally.pairs / tally.blocks, (1 - CONFIDENCE) / 2
+    lines, lost = tally.blocks / size, tally.failed / size
+    # This sums share · (1 - share) over the lines. It is 0 if each is whole or wholly lost.
+    mixed = max(0, lost - (tally.failed + 2 * tally.failed_pairs) / size**2)
+
+    def end(lost: float, quantile: float) -> float:
+        kept = lines + 1 - lost
+        greatest = lost * kept / (lines + 1)
+        scale = ((lines + 2) * greatest / (greatest - mixed) - 1) / (lines + 1)
+        return float(betaincinv(lost * scale, kept * scale, quantile))
+
+    low = end(lost, tail) if tally.failed else 0.0
+    return low, end(lost + 1, 1 - tail) if tally.failed < tally.blocks else 1.0
 
 
 class Point(NamedTuple):
