@@ -13,7 +13,18 @@ from ..interrupts import interruptible, leave_quietly
 from ..progress import note
 from .script import read_as_typed, warn_of_repeats
 
-COMMANDS = ("build", "info", "generate", "cosim", "synth", "encode", "decode", "ber", "choose")
+COMMANDS = (
+    "build",
+    "info",
+    "trace",
+    "generate",
+    "cosim",
+    "synth",
+    "encode",
+    "decode",
+    "ber",
+    "choose",
+)
 
 
 class LazyGroup(click.Group):
@@ -28,6 +39,8 @@ class LazyGroup(click.Group):
                 from .build import build as command
             case "info":
                 from .info import info as command
+            case "trace":
+                from .trace import trace as command
             case "generate":
                 from .generate import generate as command
             case "cosim":

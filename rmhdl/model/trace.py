@@ -44,6 +44,7 @@ class Trace(ShownAsTable):
     decoded: Decoded | None = None
     """This is what `code.decode` gives."""
     _charges: Sequence[float] = field(default=(), compare=False)
+    _mended: Sequence[int] = field(default=(), compare=False)
 
     def document(self) -> dict[str, Any]:
         """Return what `rmhdl trace --json` prints. Messages are in hexadecimal."""
@@ -70,14 +71,15 @@ class Trace(ShownAsTable):
         read = {}
         if self.received is not None:
             vectors, permutations = self.read_inversion_vectors, self.read_permutations
+            received, mended = _symbols(code, self.received), _symbols(code, self._mended)
             read = {
                 "charge": [
                     str(x) if isinstance(x, int) else f"{float(x):g}" for x in self._charges
                 ],
                 "σ'": permutations and _marked(_items(permutations), written["σ"]),
                 "x_σ'": vectors and _marked(_items(["", *x] for x in vectors), written["x_σ"]),
-                "received": _marked(_symbols(code, self.received), written["codeword"]),
-                "corrected at": self._corrections(),
+                "received": _marked(received, written["codeword"]),
+                "corrected": [now * (now != then) for now, then in zip(mended, received)],
             }
         return {name: items for name, items in (written | read).items() if items}
 
@@ -95,13 +97,8 @@ class Trace(ShownAsTable):
         if self.decoded.uncorrectable:
             outcome = "The block is flagged as uncorrectable."
         elif self.decoded.message != self.message:
-            outcome = f"A wrong message came back, with no flag: {_hex(self.decoded.message)}."
+            outcome = f"A wrong message came back, with no flag: {short_hex(self.decoded.message)}."
         return f"{damage}, and {fixed}. {outcome}"
-
-    def _corrections(self) -> list[str]:
-        changed = set(self.corrected_at or ())
-        places = self._code.symbol_places()
-        return [",".join(str(place) for place in held if place in changed) for held in places]
 
     def _table(self) -> Table:
         code, columns = self._code, self.columns()
@@ -109,7 +106,7 @@ class Trace(ShownAsTable):
         shown = _telling(rows)
         names = [f"{at // code.cells + 1}." * (code.groups > 1) for at in shown]
         body = [[f"{name}{at % code.cells + 1}", *rows[at]] for name, at in zip(names, shown)]
-        lines = [f"Message: {_hex(self.message)}."]
+        lines = [f"Message: {short_hex(self.message)}."]
         if self.decoded:
             lines.append(self.verdict())
         if len(shown) < len(rows):
@@ -147,6 +144,7 @@ def trace(code: Code, message: bytes, charges: Sequence[float] | None = None) ->
         corrected_at=[place for place, symbol in enumerate(mended) if symbol != received[place]],
         decoded=code.decode(charges),
         _charges=charges,
+        _mended=mended,
     )
 
 
@@ -180,6 +178,6 @@ def _telling(rows: Sequence[Sequence[str]]) -> list[int]:
     return sorted(sorted(range(len(rows)), key=unchanged.__getitem__)[:MOST_ROWS])
 
 
-def _hex(message: bytes) -> str:
+def short_hex(message: bytes) -> str:
     more = f" and {counted(len(message) - MOST_BYTES_SHOWN, 'more byte')}"
     return message[:MOST_BYTES_SHOWN].hex() + more * (len(message) > MOST_BYTES_SHOWN)

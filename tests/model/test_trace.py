@@ -100,7 +100,7 @@ def test_the_table_marks_what_the_swap_changed():
     steps = trace(make_code(cells=8, t=1), b"R\xfe", [7, 2, 4, 1, 6, 3, 0, 5])
     assert steps.message == b"R\0"
     lines = repr(steps).splitlines()
-    assert lines[7].split() == ["6", "10", "3", "2", "4", "3", "2", "*2", "*11", "7"]
+    assert lines[7].split() == ["6", "10", "3", "2", "4", "3", "2", "*2", "*11", "10"]
     assert lines[-1].startswith("1 swap made 1 wrong bit") and lines[-1].endswith("came back.")
     assert [cell for cell in cells_of(steps._repr_html_()) if "*" in cell] == [
         "*3",
