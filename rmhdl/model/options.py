@@ -13,6 +13,7 @@ from typing import Any, Generic, Self, TypeVar, overload
 
 from ..errors import OptionError
 from .crc import POLYNOMIALS
+from .llr_table import LLR_TABLE, llr_table_text
 from .own_code import InnerCode, check_members
 from .page_map import page_map_text
 from .refusal import Refusal, flag, suggest
@@ -159,6 +160,13 @@ class Options:
         12,
         "the most that an iterative decoder runs in each attempt",
         (1, 64),
+        needs=Trait.ITERATIVE,
+    )
+    llr_table: Option[str | None] = Option(
+        None,
+        "the magnitude of the LLR at each reliability from 0 to 9, in the decoder's first attempt; "
+        f"{llr_table_text(LLR_TABLE)} unless given",
+        parse=llr_table_text,
         needs=Trait.ITERATIVE,
     )
     data_bytes: Option[int | None] = Option(

@@ -51,7 +51,7 @@ def no_cores_message(code: Code) -> str:
     name = f"--base {base}" if isinstance(base, str) else "an inner code of your own"
     message = f"{name} has no cores: it runs in the golden model only"
     for changes in _nearest_first(code):
-        nearest = try_code(code.options, base="bch", iterations=None, **changes)
+        nearest = try_code(code.options, base="bch", iterations=None, llr_table=None, **changes)
         if nearest is not None:
             flags = " ".join(
                 f"{flag(key)} {value}"

@@ -5,6 +5,8 @@ from typing import Any
 from ..codes.factory import unused_options
 from ..model.bounds import sphere_packing_bits
 from ..model.code import FORMAT, Code
+from ..model.inner.ldpc.sparse import SparseCode
+from ..model.llr_table import llr_table_text
 from ..model.nand.settings import nand_settings
 from ..model.options import OPTIONS
 from ..model.reader_settings import READER_OPTIONS, reader_settings
@@ -38,6 +40,9 @@ def manifest(code: Code) -> dict[str, Any]:
         "alphabet": code.inner.alphabet,
         "inner_length": code.inner.length,
         "inner_dimension": code.inner.dimension,
+        "llr_table": llr_table_text(code.inner.llr_table)
+        if isinstance(code.inner, SparseCode)
+        else None,
         "charge_bits": code.charge_bits,
         "base": options.base if isinstance(options.base, str) else code.inner.family,
         **_hardware(code),

@@ -16,6 +16,7 @@ from tests.model.inner.ldpc_cases import array_rows
 
 CODES = {
     "ldpc": Ldpc(601, 16, 9, iterations=5),
+    "table": Ldpc(601, 16, 9, 5, llr_table=(1, 0, 2, 2, 3, 4, 6, 8, 11, 15)),
     "alist": ListedCode(408, (*map(tuple, array_rows(17, 3, 17)), (), (3,), (7, 300)), 5),
 }
 

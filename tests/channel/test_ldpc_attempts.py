@@ -6,13 +6,13 @@ import pytest
 from rmhdl import error_rates, make_code
 from rmhdl.batch.inner import batch_inner
 from rmhdl.model.constructions.soft_ranks import FAR_CUT, NO_CUT
-from rmhdl.model.inner.ldpc import min_sum
+from rmhdl.model.inner.ldpc.sparse import SparseCode
+from rmhdl.model.llr_table import LLR_TABLE
 
 
 @pytest.fixture
 def drop_second_attempt(monkeypatch):
-    first = min_sum.CHANNEL_MAGNITUDES[:1]
-    return lambda: monkeypatch.setattr(min_sum, "CHANNEL_MAGNITUDES", first)
+    return lambda: monkeypatch.setattr(SparseCode, "llr_tables", [LLR_TABLE])
 
 
 def read_runs(length):

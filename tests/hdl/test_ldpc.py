@@ -142,6 +142,20 @@ def test_decoder(length, size, rows, width, soft, parallel, engines):
     assert (hopeless, clean, fill) == ((code.most_passes, True), (0, False), (0, True))
 
 
+@pytest.mark.parametrize(
+    ("table", "soft"),
+    [
+        ((1, 0, 2, 4, 6, 8, 11, 13, 14, 15), True),  # It needs wider classes and posteriors.
+        pytest.param((3,) * 10, True, marks=slow),
+        pytest.param((0, 1, 2, 3, 15, 5, 7, 7, 7, 10), False, marks=slow),
+    ],
+)
+def test_decoder_with_a_table_of_llrs(table, soft):
+    code = Ldpc(296, 16, 8, 2, table)
+    plan = LdpcPlan(code, 12, code.dimension, 0, soft)
+    check_decoder(plan, ["many", "hopeless", "few"])
+
+
 @slow
 def test_a_schedule_that_reads_stale_posteriors_is_caught():
     code = Ldpc(456, 16, 8, iterations=3)

@@ -161,6 +161,7 @@ ANOTHER_VALUE |= {"data_bytes": 3, "crc": 16, "charge_bits": 10, "lanes": 2, "da
 ANOTHER_VALUE |= {"framing": "tlast", "tkeep": True, "timescale": "1ns/1ps", "name": "other"}
 ANOTHER_VALUE |= {"senses": 3, "sense_lanes": 16, "page_blocks": 2, "sense_step": 5}
 ANOTHER_VALUE |= {"sense_spread": 3, "page_map": "2-3-2", "rounds": 3}
+ANOTHER_VALUE |= {"llr_table": "0,1,1,2,3,3,4,4,6,9"}
 STARTS = [{"construction": name} for name in CONSTRUCTIONS if name != "polynomial"]
 STARTS += [{"construction": "polynomial", "cells": 63}]
 STARTS += [{"construction": "balanced", "base": base} for base in ("polar", "ldpc:32")]

@@ -64,7 +64,7 @@ class BatchSparse(BatchInner):
         given, signs = np.broadcast_to(given, words.shape), -words.astype(np.int8)
         bits = np.empty((len(words), code.shortened + code.length), np.uint8)
         failed, passes = np.ones(len(words), bool), np.zeros(len(words), np.intp)
-        for magnitudes in np.array(min_sum.CHANNEL_MAGNITUDES, np.int8):
+        for magnitudes in np.array(code.llr_tables, np.int8):
             left = np.flatnonzero(failed)
             llrs = magnitudes.take(given[left], mode="clip") ^ signs[left]
             bits[left], failed[left], more = self._attempt(llrs)

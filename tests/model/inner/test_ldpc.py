@@ -10,10 +10,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rmhdl import Decoded, InputError, make_code
+from rmhdl import Decoded, InputError, OptionError, make_code
 from rmhdl.model.inner.ldpc.circulants import BANDS
 from rmhdl.model.inner.ldpc.code import Ldpc
 from rmhdl.model.inner.ldpc.min_sum import MAX_RELIABILITY, MESSAGE_MAGNITUDES, min_sum
+from rmhdl.plan.manifest import manifest
 from tests.model.inner.ldpc_cases import sectors, slip
 
 HEADLINE = {"construction": "balanced", "levels": 8, "data_bytes": 1024, "base": "ldpc"}
@@ -173,3 +174,32 @@ def test_without_a_sector_size():
 def test_refusals(rmhdl, flags, cause):
     result = rmhdl("info", *flags.split())
     assert result.status == 2 and re.search(cause, " ".join(result.err.split()))
+
+
+def test_a_table_of_llrs_changes_the_first_attempt_and_no_cell():
+    usual = make_code("balanced", data_bytes=256, base="ldpc", iterations=3)
+    doubting = make_code(**usual.options.given, llr_table=[0, 1, 2, 3, 4, 5, 7, 7, 7, 0])
+    assert doubting.encode(bytes(range(256))) == usual.encode(bytes(range(256)))
+    assert manifest(doubting)["llr_table"] == "0,1,2,3,4,5,7,7,7,0"
+    assert manifest(usual)["llr_table"] == "0,1,2,3,4,5,7,7,7,10"
+    word = [int(place % 50 == 0) for place in range(usual.inner.length)]
+    reliabilities = [9 if wrong else 6 for wrong in word]
+    assert usual.inner.read(word, reliabilities).passes > 3 * BANDS
+    answer = doubting.inner.read(word, reliabilities)
+    assert answer.corrected == sum(word) and answer.passes <= BANDS
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"llr_table": "0,1,2"}, "takes 10 magnitudes"),
+        ({"llr_table": 4}, "takes 10 magnitudes"),
+        ({"llr_table": [16] * 10}, "from 0 to 15, not '16'"),
+        ({"llr_table": [-1] * 10}, "from 0 to 15, not '-1'"),
+        ({"llr_table": [1.5] * 10}, "whole numbers"),
+        ({"llr_table": [4] * 10, "base": "bch"}, "only to --base ldpc or alist"),
+    ],
+)
+def test_a_bad_table_of_llrs_is_refused(options, complaint):
+    with pytest.raises(OptionError, match=complaint):
+        make_code("balanced", **{"base": "ldpc"} | options)

@@ -46,7 +46,7 @@ from ....plan.inner.ldpc import (
 from ...parts.registers import delay, delay_flag
 from ...parts.storage import Ram
 from .circuits import far_read, long_delay, ring_count, small_table
-from .layouts import POSTERIOR, delay_step, step_layout
+from .layouts import delay_step, posterior_shape, step_layout
 
 # A message's magnitude rises with |Q|, so the minima can be taken after it has been quantized.
 MAGNITUDES = sorted(set(MESSAGE_MAGNITUDES))
@@ -85,7 +85,7 @@ class CheckNodes(wiring.Component):
 
     def __init__(self, plan: LdpcPlan) -> None:
         self.plan = plan
-        self.llrs = data.ArrayLayout(POSTERIOR, plan.parallel)
+        self.llrs = data.ArrayLayout(posterior_shape(plan), plan.parallel)
         super().__init__(
             {
                 "step": In(step_layout(plan)),
@@ -161,19 +161,19 @@ def _expand(m: Module, message: Any, wanted: Value) -> Value:
     return delay(m, Mux(wanted, value, 0), EXPAND_LATENCY)
 
 
-def _with_carry(message: Value) -> Value:
+def _with_carry(message: Value, width: int) -> Value:
     """Return an expanded message as wide as a posterior, with its sign as one more bit below."""
-    return Cat(message[-1], message, message[-1].replicate(POSTERIOR.width - len(message)))
+    return Cat(message[-1], message, message[-1].replicate(width - len(message)))
 
 
 def _subtract(m: Module, posterior: Value, message: Value) -> Value:
-    difference = Cat(Const(0), posterior) - _with_carry(message)
-    return delay(m, difference[1:][: POSTERIOR.width], SUM_LATENCY, name="to_check")
+    difference = Cat(Const(0), posterior) - _with_carry(message, len(posterior))
+    return delay(m, difference[1:][: len(posterior)], SUM_LATENCY, name="to_check")
 
 
 def _add(m: Module, to_check: Value, message: Value) -> Value:
-    total = Cat(Const(1), to_check) + _with_carry(message)
-    return delay(m, total[1:][: POSTERIOR.width], SUM_LATENCY, name="posterior")
+    total = Cat(Const(1), to_check) + _with_carry(message, len(to_check))
+    return delay(m, total[1:][: len(to_check)], SUM_LATENCY, name="posterior")
 
 
 def _quantize(m: Module, to_check: Value, joins: Value) -> Any:

@@ -22,7 +22,7 @@ from .check_nodes import CheckNodes
 from .circuits import far_read, rotate
 from .codeword_check import CodewordCheck
 from .inbox import Inbox
-from .layouts import CHANNEL_LLR, POSTERIOR, decisions_layout, delay_step, step_layout
+from .layouts import CHANNEL_LLR, decisions_layout, delay_step, posterior_shape, step_layout
 from .outbox import Outbox
 from .walker import MatrixWalker
 
@@ -140,4 +140,4 @@ class Engine(wiring.Component):
         llrs = delay(m, Cat(Mux(loaded.loading, *pair) for pair in pairs), WIRE_LATENCY)
         turn = loaded.rotation - Mux(loaded.loading, 0, stored.rotation)
         lanes = delay(m, turn[: len(stored.rotation)], WIRE_LATENCY)
-        return rotate(m, llrs, lanes, POSTERIOR.width)
+        return rotate(m, llrs, lanes, posterior_shape(plan).width)

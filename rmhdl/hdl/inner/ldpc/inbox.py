@@ -7,7 +7,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....model.inner.interface import RELIABILITY_BITS
-from ....model.inner.ldpc.min_sum import CHANNEL_MAGNITUDES, HARD_RELIABILITY, MAX_RELIABILITY
+from ....model.inner.ldpc.min_sum import HARD_RELIABILITY, MAX_RELIABILITY
 from ....plan.depths import RAM_LATENCY
 from ....plan.inner.ldpc import ITEM_LATENCY, SUM_LATENCY, WIRE_LATENCY, LdpcPlan
 from ...parts.counting import Counter, Occupancy
@@ -17,12 +17,7 @@ from ...parts.storage import Ram
 from ..interface import word_layout
 from .circuits import reorder, ring_count, small_table
 from .gatherer import Gatherer
-from .layouts import ATTEMPTS, CHANNEL_LLR, step_layout, word_number
-
-CLASSES = list(dict.fromkeys(zip(*CHANNEL_MAGNITUDES)))
-"""Reliabilities that every attempt treats alike form one class, which is all the buffer keeps."""
-CLASS_BITS = (len(CLASSES) - 1).bit_length()
-CLASS_OF = [CLASSES.index(magnitudes) for magnitudes in zip(*CHANNEL_MAGNITUDES)]
+from .layouts import CHANNEL_LLR, step_layout, word_number
 
 
 class Inbox(wiring.Component):
@@ -43,7 +38,12 @@ class Inbox(wiring.Component):
 
     def __init__(self, plan: LdpcPlan, slots: int) -> None:
         self.plan, self.slots, self.depth = plan, slots, slots * plan.lines
-        self.item_bits = 1 + CLASS_BITS * plan.soft
+        magnitudes = list(zip(*plan.code.llr_tables))
+        self.classes = list(dict.fromkeys(magnitudes))
+        """The inbox keeps only a reliability's class: those that every attempt treats alike."""
+        self.class_of = [self.classes.index(each) for each in magnitudes]
+        self.class_bits = (len(self.classes) - 1).bit_length()
+        self.item_bits = 1 + self.class_bits * plan.soft
         super().__init__(
             {
                 "input": In(Beats(word_layout(plan))),
@@ -82,9 +82,9 @@ class Inbox(wiring.Component):
         word = self.input.data
         if not self.plan.soft:
             return word
-        classes = [*CLASS_OF, *CLASS_OF[-1:] * ((1 << RELIABILITY_BITS) - len(CLASS_OF))]
+        classes = [self.class_of[min(at, MAX_RELIABILITY)] for at in range(1 << RELIABILITY_BITS)]
         pairs = zip(word.bits, word.reliabilities)
-        return Cat(Cat(bit, small_table(value, classes, CLASS_BITS)) for bit, value in pairs)
+        return Cat(Cat(bit, small_table(value, classes, self.class_bits)) for bit, value in pairs)
 
     def _fill(self, m: Module, words: Link, next_slot: Value) -> tuple[Value, Value, Value]:
         """Join words into lines. Return a line's address and the line, and `SUM_LATENCY` cycles
@@ -120,17 +120,19 @@ class Inbox(wiring.Component):
         llrs = []
         for lane in range(lanes):
             item = items.word_select(lane, self.item_bits)
-            llrs.append(_channel_llr(m, item, attempt, shortened[lane < lower]))
+            llrs.append(self._channel_llr(m, item, attempt, shortened[lane < lower]))
         return Cat(llrs)
 
-
-def _channel_llr(m: Module, item: Value, attempt: Value, shortened: Value) -> Value:
-    """Return an item's LLR after `WIRE_LATENCY` cycles. The sign is applied after the register,
-    where it shares a LUT with the engine's choice between this LLR and a stored one."""
-    bit, its_class = item[0], item[1:] if len(item) > 1 else Const(CLASS_OF[HARD_RELIABILITY])
-    unused = [0] * ((1 << len(attempt)) - ATTEMPTS)
-    entries = [magnitude for magnitudes in CLASSES for magnitude in [*magnitudes, *unused]]
-    magnitude = small_table(Cat(attempt, its_class), entries, CHANNEL_LLR.width)
-    magnitude = delay(m, Mux(shortened, MAX_RELIABILITY, magnitude), WIRE_LATENCY)
-    negative = delay(m, Mux(shortened, 0, bit), WIRE_LATENCY)
-    return magnitude ^ negative.replicate(CHANNEL_LLR.width)
+    def _channel_llr(self, m: Module, item: Value, attempt: Value, shortened: Value) -> Value:
+        """Return an item's LLR after `WIRE_LATENCY` cycles. The sign is applied after the
+        register, where it shares a LUT with the engine's choice between it and a stored LLR."""
+        bit, its_class = (
+            item[0],
+            item[1:] if len(item) > 1 else Const(self.class_of[HARD_RELIABILITY]),
+        )
+        unused = [0] * ((1 << len(attempt)) - len(self.plan.code.llr_tables))
+        entries = [magnitude for magnitudes in self.classes for magnitude in [*magnitudes, *unused]]
+        magnitude = small_table(Cat(attempt, its_class), entries, CHANNEL_LLR.width)
+        magnitude = delay(m, Mux(shortened, MAX_RELIABILITY, magnitude), WIRE_LATENCY)
+        negative = delay(m, Mux(shortened, 0, bit), WIRE_LATENCY)
+        return magnitude ^ negative.replicate(CHANNEL_LLR.width)

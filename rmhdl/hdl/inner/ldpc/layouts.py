@@ -2,19 +2,22 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Signal, Value, signed
+from amaranth import Cat, Module, Shape, Signal, Value, signed
 from amaranth.lib import data
 
 from ....model.inner.ldpc.circulants import BANDS
-from ....model.inner.ldpc.min_sum import CHANNEL_MAGNITUDES, MAX_RELIABILITY, MESSAGE_MAGNITUDES
+from ....model.inner.ldpc.min_sum import MAX_RELIABILITY, MESSAGE_MAGNITUDES
+from ....model.llr_table import MAX_MAGNITUDE
 from ....plan.inner.ldpc import LdpcPlan
 from ...parts.registers import delay, delay_flag
 
-ATTEMPTS = len(CHANNEL_MAGNITUDES)
-LARGEST_LLR = max(MAX_RELIABILITY, *map(max, CHANNEL_MAGNITUDES))
-CHANNEL_LLR = signed(LARGEST_LLR.bit_length() + 1)
-POSTERIOR = signed((LARGEST_LLR + BANDS * MESSAGE_MAGNITUDES[-1]).bit_length() + 1)
-"""A posterior LLR holds its channel LLR and every message, so it never has to saturate."""
+CHANNEL_LLR = signed(MAX_MAGNITUDE.bit_length() + 1)
+
+
+def posterior_shape(plan: LdpcPlan) -> Shape:
+    """A posterior LLR holds its channel LLR and every message, so it never has to saturate."""
+    largest = max(MAX_RELIABILITY, *map(max, plan.code.llr_tables))
+    return signed((largest + BANDS * MESSAGE_MAGNITUDES[-1]).bit_length() + 1)
 
 
 def place_layout(plan: LdpcPlan) -> data.StructLayout:
@@ -36,7 +39,7 @@ def step_layout(plan: LdpcPlan) -> data.StructLayout:
             "joins": 1,  # The word takes part in the layer's checks, and is not just passing by.
             "slot": range(plan.layer_cycles),  # The step is this many cycles into its layer.
             "loading": 1,  # The word comes from the inbox.
-            "attempt": range(ATTEMPTS),
+            "attempt": range(len(plan.code.llr_tables)),
             "recalls": 1,  # The checks have sent the word messages, which they now take back.
             "valid": 1,  # The step is not a wait.
             "last": 1,  # The step ends a pass, even if it is a wait.

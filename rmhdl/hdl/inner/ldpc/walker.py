@@ -14,7 +14,7 @@ from ...parts.registers import delay, delay_flag
 from ...parts.storage import rom
 from ...parts.tables import lookup
 from .circuits import paged_lookup
-from .layouts import ATTEMPTS, step_layout
+from .layouts import step_layout
 
 
 class MatrixWalker(wiring.Component):
@@ -55,7 +55,7 @@ class MatrixWalker(wiring.Component):
 
         iterated = Signal()
         final_iteration = Counter(m, plan.code.iterations, iterated).last
-        attempts = Counter(m, ATTEMPTS, iterated & final_iteration)
+        attempts = Counter(m, len(plan.code.llr_tables), iterated & final_iteration)
         retrying = final_iteration & ~attempts.last
 
         with m.FSM() as state:

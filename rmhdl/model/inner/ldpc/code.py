@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ....errors import OptionError
+from ...llr_table import LLR_TABLE, llr_table_of
 from ...refusal import Refusal
 from ...symbols import ceil_div
 from ..room import Room
@@ -27,9 +28,16 @@ class Ldpc(SparseCode):
     family = "ldpc"
     passes_per_iteration = BANDS
 
-    def __init__(self, length: int, size: int, rows: int, iterations: int) -> None:
+    def __init__(
+        self,
+        length: int,
+        size: int,
+        rows: int,
+        iterations: int,
+        llr_table: tuple[int, ...] = LLR_TABLE,
+    ) -> None:
         self.length, self.dimension = length, length - size * rows
-        self.iterations = iterations
+        self.iterations, self.llr_table = iterations, llr_table
         self.shortened = -self.dimension % size
         self.matrix = Circulants(size, rows, ceil_div(self.dimension, size))
 
@@ -107,7 +115,7 @@ def ldpc_code(room: Room, parity_bytes: int | None = None) -> Ldpc:
     size = circulant_size(8 * parity_bytes)
     rows = 8 * parity_bytes // size
     length = ceil_div(room.bits_for(data_bytes) + size * rows, room.step) * room.step
-    return Ldpc(length, size, rows, room.options.iterations)
+    return Ldpc(length, size, rows, room.options.iterations, llr_table_of(room.options.llr_table))
 
 
 def _one_step(step: int, parity_bytes: int | None) -> int:

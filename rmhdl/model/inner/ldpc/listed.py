@@ -5,6 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ....errors import InputError
+from ...llr_table import LLR_TABLE, llr_table_of
 from ...symbols import from_symbols, to_symbols
 from ..room import Room
 from .alist import Rows, read_alist, require_limits, transposed
@@ -23,8 +24,11 @@ class ListedCode(SparseCode):
 
     family = "alist"
 
-    def __init__(self, length: int, rows: Rows, iterations: int) -> None:
-        self.length, self.rows, self.iterations = length, rows, iterations
+    def __init__(
+        self, length: int, rows: Rows, iterations: int, llr_table: tuple[int, ...] = LLR_TABLE
+    ) -> None:
+        self.length, self.rows = length, rows
+        self.iterations, self.llr_table = iterations, llr_table
         self._equations = _echelon(rows)
         self._places = [place for place in range(length) if place not in self._equations]
         self.dimension = len(self._places)
@@ -41,7 +45,7 @@ class ListedCode(SparseCode):
         """Return the same code, with the columns of the parity moved to the end."""
         moved = {old: new for new, old in enumerate([*self._places, *self._equations])}
         rows = tuple(tuple(moved[place] for place in row) for row in self.rows)
-        return ListedCode(self.length, rows, self.iterations)
+        return ListedCode(self.length, rows, self.iterations, self.llr_table)
 
     def encode(self, message: Sequence[int]) -> list[int]:
         bits = [0] * self.length
@@ -69,7 +73,7 @@ def _echelon(rows: Rows) -> dict[int, int]:
 def listed_code(room: Room, path: Path) -> ListedCode:
     room.require_alphabet([2], "2")
     length, rows, remarks = _oriented(path)
-    code = ListedCode(length, rows, room.options.iterations)
+    code = ListedCode(length, rows, room.options.iterations, llr_table_of(room.options.llr_table))
     if not code.dimension:
         raise InputError(f"{path} leaves no room for a message: its columns are independent")
     room.require_fit(code.length, code.dimension)

@@ -18,17 +18,17 @@ MAX_RELIABILITY = 9
 """A higher reliability counts as this one, which is also the LLR of a shortened bit."""
 HARD_RELIABILITY = 4
 """Every bit has this reliability when there are only hard decisions."""
-CHANNEL_MAGNITUDES = ((0, 1, 2, 3, 4, 5, 7, 7, 7, 10), (0, 2, 3, 3, 3, 3, 4, 4, 4, 6))
+SECOND_LLR_TABLE = (0, 2, 3, 3, 3, 3, 4, 4, 4, 6)
 """Each attempt at a word has a table from a reliability to the magnitude of its channel LLR. The
-first suits Gaussian noise. The second trusts no bit much, so that the checks can outvote a stray
-cell, or a run of wrong bits in the staircase, which have only two checks each."""
+first is `--llr-table`. The second trusts no bit much, so that the checks can outvote a stray cell,
+or a run of wrong bits in the staircase, which have only two checks each."""
 MESSAGE_MAGNITUDES = (0, 1, 2, 3, 3, 5, 5, 5, 7, 9, 9, 13, 13, 13, 13, 13)
 """A message is about three quarters of the minimum. The last entry serves higher minima too."""
 
 
-def channel_llr(bit: int, reliability: int, attempt: int) -> int:
+def channel_llr(bit: int, reliability: int, table: Sequence[int]) -> int:
     """An LLR is stored less a half, so 0 and -1 are the weakest 0 and 1, and `~` negates it."""
-    return CHANNEL_MAGNITUDES[attempt][min(reliability, MAX_RELIABILITY)] ^ -bit
+    return table[min(reliability, MAX_RELIABILITY)] ^ -bit
 
 
 def syndrome_is_zero(checks: Checks, posteriors: Sequence[int]) -> bool:

@@ -3,14 +3,15 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 
+from ...llr_table import LLR_TABLE
 from ...symbols import hamming_distance
 from ..interface import Correction
 from ..soft import SoftCode
 from .min_sum import (
-    CHANNEL_MAGNITUDES,
     HARD_RELIABILITY,
     LLR_STEP,
     MAX_RELIABILITY,
+    SECOND_LLR_TABLE,
     Checks,
     channel_llr,
     min_sum,
@@ -22,6 +23,7 @@ class SparseCode(SoftCode):
 
     iterations: int
     """The decoder runs at most this many iterations in each attempt."""
+    llr_table: tuple[int, ...] = LLR_TABLE
     shortened = 0
     """The matrix has this many bits before the word's, which are zero and are not stored."""
 
@@ -36,8 +38,13 @@ class SparseCode(SoftCode):
         return [self.checks]
 
     @property
+    def llr_tables(self) -> Sequence[Sequence[int]]:
+        """Each attempt takes its channel LLRs' magnitudes from one of these."""
+        return self.llr_table, SECOND_LLR_TABLE
+
+    @property
     def most_passes(self) -> int:
-        return len(CHANNEL_MAGNITUDES) * self.iterations * self.passes_per_iteration
+        return len(self.llr_tables) * self.iterations * self.passes_per_iteration
 
     @property
     def message_places(self) -> Sequence[int]:
@@ -50,8 +57,8 @@ class SparseCode(SoftCode):
         if reliabilities is None:
             reliabilities = [HARD_RELIABILITY] * self.length
         passes, holds, posteriors = 0, False, []
-        for attempt in range(len(CHANNEL_MAGNITUDES)):
-            llrs = (channel_llr(int(a), int(b), attempt) for a, b in zip(word, reliabilities))
+        for table in self.llr_tables:
+            llrs = (channel_llr(int(a), int(b), table) for a, b in zip(word, reliabilities))
             posteriors = [*[MAX_RELIABILITY] * self.shortened, *llrs]
             more, holds = min_sum(self.bands, posteriors, self.iterations)
             passes += more
