@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .channel.api import choose, error_rates
     from .channel.results import Choice, ErrorRate
     from .flow.bundle import generate
-    from .flow.cosim.run import CosimReport
+    from .flow.cosim.report import CosimReport
     from .flow.cosimulate import cosimulate
     from .flow.synth import SynthesisReport, synthesize
     from .hdl.cores import Decoder, Encoder

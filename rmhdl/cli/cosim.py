@@ -22,7 +22,7 @@ from .common import json_option, print_json, seed_option, with_settings
 from .decode import bytes_option, print_recovery, require_finite_threshold, require_whole
 
 if TYPE_CHECKING:
-    from ..flow.cosim.run import CosimReport
+    from ..flow.cosim.report import CosimReport
 
 DUMP_FLAGS = {"columns", "format", "sheet", "invert"}
 """These flags of a channel describe a dump too."""

@@ -15,7 +15,7 @@ from ..flow.synth.results import Figures
 from ..flow.synth.targets import Target
 from ..model.code import Code
 from ..plan.plan import ROLES
-from ..plan.roles import NAND_ROLES, READER
+from ..plan.roles import ALL_ROLES
 from .common import json_option, print_json, seed_option, with_code
 
 target_option = click.option(
@@ -35,7 +35,7 @@ liberty_option = click.option(
 core_option = click.option(
     "--core",
     "roles",
-    type=click.Choice([*ROLES, READER, *NAND_ROLES, "both", "all"]),
+    type=click.Choice([*ALL_ROLES, "both", "all"]),
     default="all",
     show_default=True,
     callback=lambda _context, _option, core: {"both": ROLES, "all": None}.get(core, [core]),

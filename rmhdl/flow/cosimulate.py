@@ -20,7 +20,8 @@ from ..plan.plan import ROLES
 from ..plan.roles import roles_of
 from ..progress import silence
 from ..text import read_lines
-from .cosim.run import CosimReport, default_blocks, run_cores
+from .cosim.report import CosimReport
+from .cosim.run import default_blocks, run_cores
 
 
 def cosimulate(

@@ -1,32 +1,22 @@
 """This is the mutation run as a command."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import click
 
 from rmhdl import Code, OptionError, RmhdlError
 from rmhdl.cli.common import print_table, seed_option, with_code
 from rmhdl.cli.script import Script
-from rmhdl.flow.cosim import Core
-from rmhdl.flow.cosim.nand.ports import NandReaderPorts
-from rmhdl.flow.cosim.nand.writer import WriterCore
+from rmhdl.flow.cosim.kinds import KINDS
 from rmhdl.flow.cosim.run import default_blocks
 from rmhdl.flow.verilog import core_modules
 from rmhdl.plan.plan import ROLES
-from rmhdl.plan.roles import NAND_READER, NAND_WRITER
 
 from .netlist import WHOLE_CORE
 from .run import LONGER, Fate, Outcome, mutate, score
-from .simulator import Target
 
 GOAL = 0.95
-TARGETS: dict[str, Callable[[Code], Target]] = {
-    **{role: partial(Core, role=role) for role in ROLES},
-    NAND_WRITER: WriterCore,
-    NAND_READER: NandReaderPorts,
-}
 
 
 @click.command(cls=Script, context_settings={"show_default": True})
@@ -38,7 +28,7 @@ TARGETS: dict[str, Callable[[Code], Target]] = {
     metavar="CORE[:STAGE,...]",
     multiple=True,
     default=ROLES,
-    help=f"Plant faults in this core ({', '.join(TARGETS)}), or only in these of its submodules.",
+    help=f"Plant faults in this core ({', '.join(KINDS)}), or only in these of its submodules.",
 )
 @click.option(
     "--mutants", type=click.IntRange(1, 1000), default=150, help="For each core, or each stage."
@@ -67,7 +57,7 @@ def mutation(
     Fails unless it catches 95% of all that are not proved to change nothing.
     """
     stages, blocks = _stages_by_role(aims), blocks or default_blocks(code)
-    cores = {role: TARGETS[role](code) for role in stages}
+    cores = {role: KINDS[role](code).ports for role in stages}
     modules = core_modules(code, [*cores])
     outcomes = [
         (role, outcome)
@@ -86,8 +76,8 @@ def mutation(
 def _stages_by_role(aims: Sequence[str]) -> dict[str, list[str]]:
     stages = defaultdict[str, list[str]](list)
     for role, _, names in (aim.partition(":") for aim in aims):
-        if role not in TARGETS:
-            raise OptionError(f"--core must be one of {', '.join(TARGETS)}, not {role!r}")
+        if role not in KINDS:
+            raise OptionError(f"--core must be one of {', '.join(KINDS)}, not {role!r}")
         stages[role] = [*dict.fromkeys(stages[role] + (names or WHOLE_CORE).split(","))]
     return stages
 

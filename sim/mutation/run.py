@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
+from rmhdl.flow.cosim.core import Ports
 from rmhdl.progress import note, progress
 
 from .equivalence import Equivalence
 from .netlist import WHOLE_CORE, Mutant, Netlist
-from .simulator import Recording, Target
+from .simulator import Recording
 
 LONGER = 10
 SAMPLED_CYCLES = 250
@@ -33,7 +34,7 @@ class Outcome:
 
 
 def mutate(
-    core: Target,
+    core: Ports,
     verilog: str,
     mutants: int,
     blocks: int,

@@ -1,29 +1,23 @@
 """The product's co-simulation runs here on a netlist whose mutants are chosen at run time."""
 
-from collections.abc import Iterator
 from copy import copy
 
 import numpy as np
 
-from rmhdl.flow.cosim import Burst, Core, Mismatch
+from rmhdl.flow.cosim import Mismatch
 from rmhdl.flow.cosim.bench import Rig
-from rmhdl.flow.cosim.nand.ports import NandReaderPorts
-from rmhdl.flow.cosim.nand.schedule import NAND_POWER_ON, NandSchedule
-from rmhdl.flow.cosim.nand.stimulus import read_bursts, reads_for
-from rmhdl.flow.cosim.schedule import POWER_ON_RESET, Trace, trace
-from rmhdl.flow.cosim.stimulus import random_bursts
+from rmhdl.flow.cosim.core import Ports
+from rmhdl.flow.cosim.kinds import KINDS
 from rmhdl.flow.cosim.table import row_type, to_port
 from rmhdl.flow.cosim.verilator import VerilatorPlayer
 
 from .netlist import SELECT, SELECT_BITS
 
-Target = Core | NandReaderPorts
-
 
 class MutantPlayer(VerilatorPlayer):
     """The player runs one mutant from power-up. A netlist's mutants share a compiled simulator."""
 
-    def __init__(self, core: Target, verilog: str, number: int) -> None:
+    def __init__(self, core: Ports, verilog: str, number: int) -> None:
         wider = copy(core)
         wider.inputs = core.inputs | {SELECT: SELECT_BITS}
         super().__init__(wider, verilog, optimize=True)
@@ -44,9 +38,10 @@ class Recording:
     Raises `Mismatch` unless the netlist passes with no mutant switched on.
     """
 
-    def __init__(self, core: Target, verilog: str, blocks: int, seed: int) -> None:
+    def __init__(self, core: Ports, verilog: str, blocks: int, seed: int) -> None:
         self._core, self._verilog = core, verilog
-        self._traces = list(_traces(core, blocks, seed))
+        kind = KINDS[core.role](core.code)
+        self._traces = [planned for planned, _ in kind.traces(kind.bursts(blocks, seed), seed)]
         if mismatch := self.catches(0):
             raise mismatch
 
@@ -62,14 +57,3 @@ class Recording:
     def sample(self, cycles: int) -> np.ndarray:
         """Return the inputs of so many cycles from the start of each burst."""
         return np.concatenate([planned.inputs[:cycles] for planned in self._traces])
-
-
-def _traces(core: Target, blocks: int, seed: int) -> Iterator[Trace]:
-    rng = np.random.default_rng(seed)
-    if isinstance(core, NandReaderPorts):
-        schedule = NandSchedule(core, rng)
-        bursts = read_bursts(core.plan, reads_for(core.plan, blocks), seed)
-        yield from (schedule.trace(burst)[0] for burst in [NAND_POWER_ON, *bursts])
-    else:
-        yield trace(core, Burst([], resets=POWER_ON_RESET), rng, awake=False)
-        yield from (trace(core, burst, rng) for burst in random_bursts(core, blocks, seed))

@@ -6,7 +6,8 @@ from unittest.mock import patch
 
 from rmhdl import make_code
 from rmhdl.files.atomic import write_files
-from rmhdl.flow.bundle import bundle_files, vectors
+from rmhdl.flow.bundle import bundle_files
+from rmhdl.flow.cosim import kinds
 from sim.icarus import run_testbench
 from tests.flow.designs import OPTIONS, bundle
 
@@ -31,7 +32,7 @@ NAMES = [*OPTIONS, *MORE]
 def files_of(name):
     if name in OPTIONS:
         return bundle(name)
-    code, whole = make_code(name=name, **MORE[name]), vectors.random_bursts
+    code, whole = make_code(name=name, **MORE[name]), kinds.random_bursts
     if name == "crowded":  # A decoder that is crowded by itself would take Icarus too long.
         groups = [range(3), range(3, 6)]
         crowded = {"CROWDED_BITS": 0, "TERMS_PER_LINK": 2, "group_terms": lambda *_: groups}
@@ -46,7 +47,7 @@ def files_of(name):
         burst = next(burst for burst in whole(*arguments) if not burst.resets)
         return [replace(burst, blocks=burst.blocks[:3])]
 
-    with patch.multiple(vectors, random_bursts=three_blocks, KINDS=2):
+    with patch.multiple(kinds, random_bursts=three_blocks, LINE_KINDS=2):
         return bundle_files(code)
 
 

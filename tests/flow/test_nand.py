@@ -16,20 +16,21 @@ from rmhdl.files.atomic import write_files
 from rmhdl.flow.bundle import bundle_files
 from rmhdl.flow.cosim import Mismatch
 from rmhdl.flow.cosim.bench import Rig
+from rmhdl.flow.cosim.kinds import KINDS
 from rmhdl.flow.cosim.nand.ports import NandReaderPorts
 from rmhdl.flow.cosim.nand.schedule import NAND_POWER_ON, NandSchedule, ReadBurst
 from rmhdl.flow.cosim.nand.stimulus import WordLines, read_bursts
 from rmhdl.flow.cosim.nand.writer import WriterCore
-from rmhdl.flow.cosim.run import Session, run_cores
-from rmhdl.flow.cosim.stimulus import random_bursts
+from rmhdl.flow.cosim.run import run_cores
+from rmhdl.flow.cosim.session import Session
 from rmhdl.flow.cosimulate import read_bundle
 from rmhdl.flow.synth import synthesize
-from rmhdl.flow.verilog import core_modules
 from rmhdl.model.nand import steering, word_lines
 from rmhdl.model.nand.settings import NandSettings
 from rmhdl.plan import nand_handshakes
 from rmhdl.plan.factory import plan_for
 from rmhdl.plan.nand import NandPlan
+from rmhdl.plan.roles import NAND_ROLES
 from tests.flow.designs import icarus, lint, with_fault
 from tests.model.nand_chip import MAPS
 from tests.tools import needs
@@ -51,11 +52,10 @@ def bundle():
 
 def cosimulate_nand(code, blocks, files=None):
     """Only the two NAND cores, which hold an encoder and a decoder anyway."""
-    writer, reader = cores = WriterCore(code), NandReaderPorts(code)
-    modules = {} if files else core_modules(code, [core.role for core in cores])
-    session = Session(cores, blocks, files or {f"{m.name}.v": m.text for m in modules.values()})
-    list(session.play(writer, random_bursts(writer, blocks, 1), 1, None))
-    session.play_reads(reader, 1, None)
+    kinds = [KINDS[role](code) for role in NAND_ROLES]
+    session = Session([kind.ports for kind in kinds], blocks, files)
+    for kind in kinds:
+        kind.play(session, blocks, 1, None)
     return session.report.cores["nand_reader"]
 
 

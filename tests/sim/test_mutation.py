@@ -33,7 +33,7 @@ def test_faults_fall_in_the_stages_that_are_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("core", "complaint"), [("reader", "--core must be one of"), ("nand_reader", "NAND pages")]
+    ("core", "complaint"), [("writer", "--core must be one of"), ("nand_reader", "NAND pages")]
 )
 def test_a_core_that_cannot_be_mutated_is_refused(core, complaint):
     result = CliRunner().invoke(mutation, ["--core", core])

@@ -18,16 +18,13 @@ from ...model.nand.scrambler import TAPS
 from ...plan.factory import plan_for
 from ...plan.manifest import manifest, miscorrection_text, summary
 from ...plan.plan import ROLES
-from ...plan.roles import NAND_READER, NAND_WRITER, READER, roles_of
+from ...plan.roles import NAND_READER, READER, roles_of
 from ...progress import silence
-from ..cosim import Core
-from ..cosim.nand.ports import NandReaderPorts
-from ..cosim.nand.writer import WriterCore
-from ..cosim.reader.ports import ReaderPorts
+from ..cosim.kinds import KINDS
 from ..verilog import core_modules
 from ..verilog.nets import bit_range
 from .ownership import CONFIG_TITLE, EarlierBundle, file_names, with_checksums
-from .vectors import codec_vectors, nand_reader_vectors, reader_vectors
+from .vectors import vectors_of
 
 LONGEST_EXAMPLE = 256
 WIDTH = 96
@@ -45,22 +42,16 @@ TEMPLATES.filters["bit_range"] = bit_range
 def bundle_files(code: Code) -> dict[str, str]:
     """Return the text of every file of the bundle, by the file's name."""
     name, modules = code.options.name, core_modules(code)
-    cores = {role: Core(code, role) for role in ROLES}
-    vectors = {role: codec_vectors(core) for role, core in cores.items()}
-    reader = ReaderPorts(code) if READER in modules else None
-    if reader:
-        vectors[READER] = reader_vectors(reader, cores["decoder"])
-    nand = NandReaderPorts(code) if NAND_READER in modules else None
-    if nand:
-        vectors[NAND_WRITER] = codec_vectors(WriterCore(code))
-        vectors[NAND_READER] = nand_reader_vectors(nand)
+    kinds = {role: KINDS[role](code) for role in modules}
+    ports = {role: kind.ports for role, kind in kinds.items()}
+    vectors = {role: vectors_of(kind) for role, kind in kinds.items()}
     context = {
         "name": name,
         "version": metadata.version("rmhdl"),
         "code": code,
-        "cores": cores,
-        "reader": reader,
-        "nand": nand,
+        "cores": {role: ports[role] for role in ROLES},
+        "reader": ports.get(READER),
+        "nand": ports.get(NAND_READER),
         "taps": TAPS,
         "modules": modules,
         "sources": " ".join(f"{module.name}.v" for module in modules.values()),

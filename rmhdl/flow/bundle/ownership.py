@@ -13,8 +13,7 @@ from ...codes.factory import options_for
 from ...errors import InputError, RmhdlError
 from ...files.config import read_config
 from ...model.options import Options
-from ...plan.plan import ROLES
-from ...plan.roles import NAND_ROLES, READER
+from ...plan.roles import ALL_ROLES
 
 CONFIG_TITLE = "# Written by rmhdl."
 CHECKSUMS_TITLE = "\n# `rmhdl generate` replaces a file only while it has this checksum.\n"
@@ -54,7 +53,7 @@ class EarlierBundle:
         """Refuse unless `files` may be written. Return the earlier files that must go too."""
         unwanted = [
             file
-            for file in file_names(self.name, (*ROLES, READER, *NAND_ROLES))
+            for file in file_names(self.name, ALL_ROLES)
             if file not in files and self._owner(file) == self.name
         ]
         for file in [*files, *unwanted]:

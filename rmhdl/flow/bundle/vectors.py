@@ -1,25 +1,16 @@
 """The testbench's vectors are a short co-simulation's table, a line of hex for each cycle."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...model.symbols import ceil_div
-from ..cosim import Burst, Core
+from ...progress import progress
 from ..cosim.core import Ports
-from ..cosim.nand.ports import NandReaderPorts
-from ..cosim.nand.schedule import NAND_POWER_ON, NandSchedule
-from ..cosim.nand.stimulus import READ_KINDS, read_bursts
-from ..cosim.reader.ports import ReaderPorts
-from ..cosim.reader.schedule import POWER_ON, ReaderSchedule
-from ..cosim.reader.stimulus import KINDS, line_bursts
-from ..cosim.schedule import Trace, trace
-from ..cosim.stimulus import random_bursts
+from ..cosim.kinds import Kind
+from ..cosim.schedule import Trace
 
 SEED = 1
-# Decoders get 18 kinds of block in turn: each kind three times, or once where blocks are long.
-BLOCKS, LONG_BLOCKS, LONG_CYCLES = 54, 18, 256
 
 
 class Vectors:
@@ -53,30 +44,13 @@ class Vectors:
         )
 
 
-def codec_vectors(core: Core) -> Vectors:
-    blocks = LONG_BLOCKS if core.timing.period > LONG_CYCLES else BLOCKS
-    rng = np.random.default_rng(SEED)
-    traces = [trace(core, Burst([], resets=[0]), rng, awake=False)]
-    traces += [trace(core, burst, rng) for burst in _resets_last(random_bursts(core, blocks, SEED))]
-    return Vectors(core, blocks, traces)
-
-
-def reader_vectors(reader: ReaderPorts, decoder: Core) -> Vectors:
-    """Make a word line of each kind. The reader's sink stalls as the decoder would."""
-    schedule = ReaderSchedule(reader, decoder, np.random.default_rng(SEED))
-    bursts = [POWER_ON, *_resets_last(line_bursts(reader.plan, KINDS, SEED))]
-    traces = [schedule.trace(burst).reader for burst in bursts]
-    return Vectors(reader, KINDS * reader.settings.page_blocks, traces)
-
-
-def nand_reader_vectors(reader: NandReaderPorts) -> Vectors:
-    """Make a read of each kind."""
-    schedule = NandSchedule(reader, np.random.default_rng(SEED))
-    bursts = [NAND_POWER_ON, *_resets_last(read_bursts(reader.plan, READ_KINDS, SEED))]
-    traces, counts = zip(*map(schedule.trace, bursts))
-    return Vectors(reader, sum(count["blocks"] for count in counts), traces)
-
-
-def _resets_last(bursts: Iterable[Any]) -> list[Any]:
-    """Put the resets last, so that the first blocks show whether power-up's reset was enough."""
-    return sorted(bursts, key=lambda burst: bool(burst.resets))
+def vectors_of(kind: Kind) -> Vectors:
+    # The resets come last, so that the first blocks show whether power-up's reset was enough.
+    bursts = sorted(kind.sample(SEED), key=lambda burst: bool(burst.resets))
+    traces, blocks = [], 0
+    with progress(f"Making vectors for {kind.ports.module}", len(bursts) + 1) as advance:
+        for planned, more in kind.traces(bursts, SEED):
+            traces.append(planned)
+            blocks += more
+            advance(1)
+    return Vectors(kind.ports, blocks, traces)

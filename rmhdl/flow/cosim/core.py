@@ -9,7 +9,7 @@ import numpy as np
 from ...model.code import Code, Decoded, status_field
 from ...model.symbols import ceil_div
 from ...plan.factory import plan_for
-from ...plan.plan import ROLES
+from ...plan.roles import DECODER
 from .table import to_port
 
 
@@ -92,14 +92,14 @@ class Ports:
 
 
 class Core(Ports):
-    """A core is the encoder or the decoder of a code."""
+    """A core is the decoder of a code, or else an encoder."""
 
     sink: Any
 
     def __init__(self, code: Code, role: str) -> None:
         super().__init__(code, role)
         plan = plan_for(code)
-        self.decodes = ROLES.index(role) == 1
+        self.decodes = role == DECODER
         self.timing = plan.decoder if self.decodes else plan.encoder
         messages = MessageBus(code, plan.data_width)
         cells = CellBus(code, code.charge_bits if self.decodes else code.level_bits)

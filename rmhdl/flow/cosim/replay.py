@@ -21,8 +21,9 @@ from ...model.code import Code, Decoded
 from ...plan.factory import plan_for
 from ...progress import progress
 from .core import Block, Core
-from .run import CosimReport, Session
+from .report import CosimReport
 from .schedule import Burst
+from .session import Session
 from .stimulus import BURST_CYCLES
 from .waveform import Waveform
 

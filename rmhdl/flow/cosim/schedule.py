@@ -11,7 +11,7 @@ from ...plan.handshakes import RELEASE_CYCLES, Handshakes
 from .core import Answer, Block, Core
 from .table import row_type, to_port
 
-POWER_ON_RESET = (0, 1)
+POWER_ON_RESET = (0,)
 IDLE_TAIL = RELEASE_CYCLES + 2
 NONE = -1
 

@@ -9,9 +9,7 @@ from ...arguments import MAX_SEED, FileName, file_name, one_of, whole_number
 from ...display import ShownAsTable, Table
 from ...errors import OptionError
 from ...model.code import Code, require_code
-from ...model.nand.settings import nand_settings
-from ...model.reader_settings import reader_settings
-from ...plan.roles import NAND_ROLES, READER, clean_cycles_per_block, cycles_per_block, roles_of
+from ...plan.roles import chosen_roles, clean_cycles_per_block, cycles_per_block
 from ...progress import progress, silence
 from .asic import AsicFigures, synthesize_cells
 from .library import ASIC, Library, read_library
@@ -119,7 +117,7 @@ def synthesize(
     Timing needs `route`. `cores` are named by role, and are all of the code's unless given.
     """
     require_code(code)
-    roles, seed = _roles(code, cores), whole_number("seed", seed, 0, MAX_SEED)
+    roles, seed = chosen_roles(code, cores), whole_number("seed", seed, 0, MAX_SEED)
     with silence(unless=progress):
         family = find_target(target, liberty)
         routed = route and isinstance(family, Target) and family.router
@@ -145,20 +143,6 @@ def find_target(name: str, liberty: FileName | Sequence[FileName] | None) -> Tar
     if not paths:
         raise OptionError(f"--target {ASIC} needs a library of standard cells: --liberty FILE")
     return read_library(*paths)
-
-
-def _roles(code: Code, cores: str | Sequence[str] | None) -> Sequence[str]:
-    roles = roles_of(code)
-    if cores is None:
-        return roles
-    chosen = list(cores) if isinstance(cores, list | tuple) else [cores]
-    if READER in chosen:
-        reader_settings(code)  # The settings say why a code has no reader.
-    if any(role in NAND_ROLES for role in chosen):
-        nand_settings(code)
-    if not chosen or any(role not in roles for role in chosen):
-        raise OptionError(f"the cores are {' and '.join(roles)}, not {cores!r}")
-    return [role for role in roles if role in chosen]
 
 
 def _side_by_side(

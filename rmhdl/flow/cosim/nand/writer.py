@@ -34,8 +34,7 @@ class SliceBus:
 
 class WriterCore(Core):
     def __init__(self, code: Code) -> None:
-        super().__init__(code, "encoder")
-        self.role, self.module = NAND_WRITER, f"{code.options.name}_{NAND_WRITER}"
+        super().__init__(code, NAND_WRITER)
         self.plan = plan = NandPlan(code)
         self._model = NandModel(code)
         self.timing, self.sink = plan.writer, SliceBus(plan, plan.settings.pages)
