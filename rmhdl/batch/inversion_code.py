@@ -48,8 +48,9 @@ class BatchInversionCode(BatchCodec):
         return symbols.reshape(-1, self.code.inner.length)
 
     def _read(self, words: np.ndarray, charges: np.ndarray) -> BatchCorrection:
-        answer = self.inner.read(words)
-        return answer._replace(symbols=message_bits(answer.symbols, self.code.inner.alphabet))
+        code, answer = self.code, self.inner.read(words)
+        bits = message_bits(answer.symbols, code.inner.alphabet)
+        return answer._replace(symbols=bits if code.inner.checks else bits[:, : code.payload_bits])
 
     def _levels_of(self, groups: np.ndarray) -> np.ndarray:
         values = np.zeros((self.code.cells, len(groups)), unsigned(self.code.cells))

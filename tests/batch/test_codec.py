@@ -45,6 +45,13 @@ CODES = {
     "balanced 2": {"construction": "balanced", "levels": 2, "t": 1, "data_bytes": 32},
     "balanced 4": {"construction": "balanced", "levels": 4, "t": 1, "data_bytes": 5},
     "balanced 16": {"construction": "balanced", "levels": 16, "t": 3, "data_bytes": 100},
+    "none": {"base": "none", "cells": 6, "data_bytes": 6},
+    "none, quantized": {
+        "construction": "quantized",
+        "base": "none",
+        "alphabet": 8,
+        "data_bytes": 2,
+    },
     "product": {"construction": "quantized", "cells": 255, "base": "product:15,9,14,8"},
     "odd alphabet": {"construction": "quantized", "cells": 17, "alphabet": 3, "base": "qr:11"},
 }

@@ -20,9 +20,11 @@ from tests.flow.designs import icarus, lint
 from tests.tools import needs
 
 
-def sampled_code(seed, iterative=False):
+def sampled_code(seed, iterative=False, uncoded=False):
     rng = random.Random(seed)
     construction = list(CONSTRUCTIONS)[seed % len(CONSTRUCTIONS)]
+    if uncoded:
+        construction = ("gray", "threshold", "quantized")[seed % 3]
     while True:
         options = {
             "t": rng.choice([1, 1, 2, 3, 5]),
@@ -39,6 +41,8 @@ def sampled_code(seed, iterative=False):
         if iterative:
             options |= {"t": None, "data_bytes": rng.randint(256, 300)}
             options |= {"base": f"ldpc:{rng.randint(20, 85)}", "iterations": rng.randint(1, 5)}
+        if uncoded:
+            options |= {"t": None, "base": "none"}
         if construction == "quantized":
             options["alphabet"] = rng.choice([2, 4, 8])
         if construction == "balanced":
@@ -64,10 +68,10 @@ def test_the_stimulus_fits_the_ports_and_has_every_outcome(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(23))
 @needs("iverilog")
 def test_the_bundle_passes_lint_its_testbench_and_cosimulation(seed, tmp_path):
-    code = sampled_code(seed)
+    code = sampled_code(seed, uncoded=seed >= 20)
     files = bundle_files(code)
     write_files(tmp_path, files)
     cores = [f"rm_{role}.v" for role in roles_of(code)]

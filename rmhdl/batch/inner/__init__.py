@@ -6,10 +6,12 @@ from ...model.inner.interface import Inner
 from ...model.inner.ldpc.code import Ldpc
 from ...model.inner.ldpc.sparse import SparseCode
 from ...model.inner.polar.code import PolarCode
+from ...model.inner.uncoded import Uncoded
 from .bch import BatchBch
 from .interface import BatchInner, WordByWord
 from .ldpc import BatchLdpc, BatchSparse
 from .polar import BatchPolar
+from .uncoded import BatchUncoded
 
 BATCH_INNERS = ByModel[type[BatchInner]](
     {
@@ -17,6 +19,7 @@ BATCH_INNERS = ByModel[type[BatchInner]](
         Ldpc: BatchLdpc,
         SparseCode: BatchSparse,
         PolarCode: BatchPolar,
+        Uncoded: BatchUncoded,
         Inner: WordByWord,
     }
 )

@@ -33,7 +33,7 @@ def ladders(settings: Mapping[str, Any]) -> list[Ladder]:
             code_for(options_for(tried[0][0]))
     found = _built(tried)
     for inner in INNER_PLANS:
-        if "base" not in settings and inner.family != Options.base.default:
+        if "base" not in settings and inner.soft:
             # Only shared levels give reliabilities, and without them such a code gains nothing.
             others = _built(_settings_to_try({**settings, "base": inner.family}))
             found += [ladder for ladder in others if ladder[0].shares_levels]

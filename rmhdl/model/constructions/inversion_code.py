@@ -98,6 +98,8 @@ class InversionCode(EntryCode):
 
     def _radius(self, t: int) -> int:
         """The radius is one less than the cost of the block's t + 1 cheapest wrong symbols."""
+        if not self.inner.checks:
+            return 0
         costs = [
             self.cell_map.cost(cell)
             for cell, symbols in enumerate(self.cell_symbols)
@@ -111,7 +113,10 @@ class InversionCode(EntryCode):
 
     def recover(self, charges: Sequence[float]) -> Reading:
         symbols, corrected, passes = self.correct(charges)
-        return Reading(from_symbols(symbols, self.inner.alphabet), corrected, passes)
+        payload = from_symbols(symbols, self.inner.alphabet)
+        if not self.inner.checks:  # An error in the fill must not cost the user's ECC its data.
+            payload %= 1 << self.payload_bits
+        return Reading(payload, corrected, passes)
 
     def levels_of(self, word: Sequence[int]) -> list[int]:
         """Return J(Ψ(x)) as levels, for any word x of the inner code's length."""

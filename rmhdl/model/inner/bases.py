@@ -22,6 +22,7 @@ from .product import product_code
 from .quadratic_residue import quadratic_residue_code
 from .room import Room
 from .tower import TowerCode
+from .uncoded import uncoded
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ BASES = {
         Base("tower:DEGREE", TowerCode.fit),
         Base("qr:P", quadratic_residue_code),
         Base("matrix:FILE", matrix_code),
+        Base("none", uncoded),
     )
 }
 USERS_OWN = Base("own", checked_code)

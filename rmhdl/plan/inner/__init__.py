@@ -4,11 +4,13 @@ from ...codes.registry import ByModel
 from ...model.inner.bch import Bch
 from ...model.inner.interface import Inner
 from ...model.inner.ldpc.code import Ldpc
+from ...model.inner.uncoded import Uncoded
 from .bch import BchPlan
 from .interface import InnerPlan
 from .ldpc import LdpcPlan
+from .uncoded import UncodedPlan
 
-INNER_PLANS = ByModel[type[InnerPlan]]({Bch: BchPlan, Ldpc: LdpcPlan})
+INNER_PLANS = ByModel[type[InnerPlan]]({Bch: BchPlan, Ldpc: LdpcPlan, Uncoded: UncodedPlan})
 """Only these inner codes have cores."""
 
 
