@@ -39,6 +39,10 @@ def test_a_synthesis_report_has_a_row_for_each_core():
     assert lines[3].count("not routed") == 2
 
 
+def test_text_stays_text_in_markdown():
+    assert r"a\|\<b>\*" in Table([["a|<b>*"]], ["name"]).markdown()
+
+
 def test_text_stays_text_in_html():
     hostile = "<b>&amp;</b>"
     assert cells_of(Table([[hostile]], [hostile], hostile).html()) == [hostile] * 3

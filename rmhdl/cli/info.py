@@ -5,30 +5,34 @@ from typing import Any
 
 import click
 
-from ..display import counted
+from ..display import Table, counted
 from ..errors import OptionError
 from ..model.code import Code
 from ..model.options import flag
 from ..plan.manifest import miscorrection_text, summary
-from .common import code_of, json_option, print_json, print_table, with_settings
+from .common import code_of, json_option, print_json, with_settings
 
 
 @click.command()
 @with_settings
 @click.option("--paper", is_flag=True, help="List the paper's example codes beside ours.")
+@click.option("--markdown", is_flag=True, help="Print the table as Markdown.")
 @json_option
-def info(settings: dict[str, Any], paper: bool, as_json: bool) -> None:
+def info(settings: dict[str, Any], paper: bool, markdown: bool, as_json: bool) -> None:
     """Show a code's sizes, strength and timing."""
+    if markdown and as_json:
+        raise OptionError("choose one of --markdown and --json")
     if paper:
         if settings:
             raise OptionError(f"{flag(next(iter(settings)))} does not apply to --paper")
-        _print_paper(as_json)
-        return
-    code = code_of(settings)
-    if as_json:
-        print_json(summary(code))
+        document, table = _paper()
     else:
-        print_table(summary_rows(code))
+        code = code_of(settings)
+        document, table = summary(code), Table(list(summary_rows(code)))
+    if as_json:
+        print_json(document)
+    else:
+        click.echo(table.markdown() if markdown else table.text())
 
 
 def summary_rows(code: Code) -> Iterator[tuple[str, str]]:
@@ -79,12 +83,10 @@ def summary_rows(code: Code) -> Iterator[tuple[str, str]]:
         )
 
 
-def _print_paper(as_json: bool) -> None:
+def _paper() -> tuple[list[dict[str, Any]], Table]:
     from ..codes.paper import paper_rows
 
     rows = paper_rows()
-    if as_json:
-        print_json(rows)
-        return
     headers = [key.replace("paper_", "paper's\n").replace("_", " ") for key in rows[0]]
-    print_table([["" if v is None else str(v) for v in row.values()] for row in rows], headers)
+    cells = [["" if value is None else str(value) for value in row.values()] for row in rows]
+    return rows, Table(cells, headers)

@@ -53,6 +53,14 @@ def test_the_papers_codes(rmhdl):
     assert rmhdl("info", "--paper", "--t", 3).status == 2
 
 
+def test_markdown_has_a_row_for_each_code(rmhdl):
+    header, rule, *rows = rmhdl("info", "--paper", "--markdown").out.splitlines()
+    assert "paper's message bits" in header and set(rule) == set("|:-")
+    assert [int(row.split("|")[7]) for row in rows] == [r["message_bits"] for r in paper_rows()]
+    assert "| 221 bits " in rmhdl("info", "--markdown").out
+    assert rmhdl("info", "--markdown", "--json").status == 2
+
+
 def test_it_imports_nothing_heavy():
     program = (
         "import sys; from rmhdl.cli import main; main(['info']);"

@@ -93,7 +93,7 @@ def _has_free_t(settings: Mapping[str, Any]) -> bool:
 def _fits_any_sector(settings: Mapping[str, Any]) -> bool:
     """Tell whether the base can be fitted to any sector, or has a length of its own."""
     base = base_named(settings.get("base", Options.base.default))
-    return _has_free_t(settings) or base.form.endswith(FREE_PARITY)
+    return _has_free_t(settings) or base.form.endswith(FREE_PARITY) or base.name == "none"
 
 
 def strengths(code: Code) -> list[Code]:
