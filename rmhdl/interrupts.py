@@ -1,13 +1,14 @@
 """One interrupt ends the work, and no later one can break off the cleaning up."""
 
 import _thread
+import os
 import signal
 import sys
 import threading
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
 from .errors import Interrupted
 
@@ -15,17 +16,16 @@ SIGNALS = [number for number in signal.Signals if number.name in ("SIGINT", "SIG
 RETRY_SECONDS = 0.05
 
 
-class Child(Protocol):
-    def kill(self) -> None: ...
-
-
-_children: set[Child] = set()
+_children: set[int] = set()
 _interrupted = threading.Event()
 
 
 @contextmanager
-def interruptible() -> Iterator[None]:
-    """Run a command. Ctrl-C, `timeout` or a dropped terminal ends it with `Interrupted`."""
+def interruptible(*, then_exit: bool = False) -> Iterator[None]:
+    """Run a command. Ctrl-C, `timeout` or a dropped terminal ends it with `Interrupted`.
+
+    With `then_exit`, an interrupted process stays deaf and silent for the rest of its life.
+    """
     report = sys.unraisablehook
 
     def report_or_retry(lost: Any) -> None:
@@ -42,20 +42,16 @@ def interruptible() -> Iterator[None]:
             yield
         except BaseException as error:
             # A library may turn the interrupt into an error of its own.
-            if _interrupted.is_set() or isinstance(error, KeyboardInterrupt):
-                raise Interrupted("interrupted") from error
-            raise
+            if not _interrupted.is_set() and not isinstance(error, KeyboardInterrupt):
+                raise
+            if then_exit:
+                for number in SIGNALS:
+                    signal.signal(number, signal.SIG_IGN)
+            raise Interrupted("interrupted") from error
         finally:
-            sys.unraisablehook = report
-            _interrupted.clear()
-
-
-def leave_quietly() -> None:
-    """Let an interrupted process exit with no more words, whatever signals follow."""
-    for number in SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
-    warnings.simplefilter("ignore")  # Amaranth warns of each part that it had yet to elaborate.
-    sys.unraisablehook = lambda _: None
+            if not (then_exit and _interrupted.is_set()):
+                sys.unraisablehook = report
+                _interrupted.clear()
 
 
 @contextmanager
@@ -71,36 +67,58 @@ def uninterrupted() -> Iterator[None]:
 
 
 @contextmanager
-def killed_by_interrupt(child: Child) -> Iterator[None]:
-    """Only the main thread sees an interrupt, so a process that another waits for is killed."""
-    _children.add(child)
+def ended_by_interrupt(pid: int) -> Iterator[None]:
+    """Only the main thread sees an interrupt, so a process that another waits for is ended."""
+    _children.add(pid)
     try:
         if _interrupted.is_set():
-            child.kill()
+            _end(pid)
         yield
     finally:
-        _children.discard(child)
+        _children.discard(pid)
+    if _interrupted.is_set():
+        raise KeyboardInterrupt
+
+
+def _end(pid: int) -> None:
+    """End a process. Where the system lists them, end its own too, as a compiler has some."""
+    descendants = []
+    with suppress(OSError):
+        descendants = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    with suppress(OSError):
+        os.kill(pid, signal.SIGTERM)
+    for descendant in descendants:
+        _end(int(descendant))
 
 
 def _interrupt(*_: object) -> None:
-    _interrupted.set()
-    for child in list(_children):
-        child.kill()
-    error = sys.exception()
-    while error and not isinstance(error, KeyboardInterrupt | GeneratorExit):
-        error = error.__context__
-    if error is None:  # Otherwise the cleaning up has begun.
-        raise KeyboardInterrupt
+    if not _interrupted.is_set():
+        _interrupted.set()
+        for pid in list(_children):
+            _end(pid)
+    elif _is_cleaning_up(sys.exception()):
+        return
+    raise KeyboardInterrupt
+
+
+def _is_cleaning_up(error: BaseException | None) -> bool:
+    if error is None:
+        return False
+    is_ending = isinstance(error, KeyboardInterrupt | GeneratorExit)
+    return is_ending or _is_cleaning_up(error.__context__)
 
 
 @contextmanager
 def _handling(handler: Callable[[int, Any], None]) -> Iterator[None]:
     """A signal that is ignored, as under `nohup`, stays so."""
-    numbers: Sequence[int] = (
-        SIGNALS if threading.current_thread() is threading.main_thread() else ()
-    )
-    with ExitStack() as stack:
-        for number in numbers:
-            if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                stack.callback(signal.signal, number, signal.signal(number, handler))
+    is_main = threading.current_thread() is threading.main_thread()
+    before = {number: signal.getsignal(number) for number in SIGNALS if is_main}
+    try:
+        for number, old in before.items():
+            if old not in (signal.SIG_IGN, None):
+                signal.signal(number, handler)
         yield
+    finally:
+        for number, old in before.items():
+            if signal.getsignal(number) is handler:
+                signal.signal(number, old)

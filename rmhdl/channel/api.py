@@ -16,7 +16,7 @@ from ..model.inner.bases import with_file
 from ..model.options import Options
 from ..progress import silence
 from .ber.floor import TRIAL_LIMITS, TRIALS, require_floor, with_floors
-from .ber.plot import check_plot_name, draw, write_plot
+from .ber.plot import check_plot_name, draw, keeping, write_plot
 from .ber.report import rate_documents, sweep_title
 from .ber.schemes import DEFAULT_SCHEMES, PAGE_SCHEMES, SCHEMES, STARTS, ReadPolicy
 from .ber.sweep import sweep
@@ -82,7 +82,8 @@ def error_rates(
             rows = with_floors(rows, code, policy, trials, seed, pool)
         documents = rate_documents(rows, code, policy, floor)
         if plot:
-            write_plot(draw(rows, code, sweep_title(code, documents), policy), plot)
+            with keeping(documents, plot):
+                write_plot(draw(rows, code, sweep_title(code, documents), policy), plot)
     return documents
 
 

@@ -8,13 +8,14 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
 from ..errors import OptionError, RmhdlError
+from ..interrupts import uninterrupted
 from ..progress import note
 
 CONNECT_SECONDS = 10
@@ -84,7 +85,7 @@ class _Process(SpawnProcess):
     """This process does not run the user's script again, so that needs no `__main__` guard."""
 
     def start(self) -> None:
-        with _starting:
+        with _starting, uninterrupted(), _deaf_children():
             script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
             try:
                 super().start()
@@ -92,19 +93,51 @@ class _Process(SpawnProcess):
                 sys.modules["__main__"] = script
 
 
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """A child inherits blocked signals, so Ctrl-C cannot reach it while it starts."""
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
+
+
 class _Context(SpawnContext):
-    Process = _Process
+    """The context keeps the processes that it makes, since a pool cannot stop one at work."""
+
+    def __init__(self) -> None:
+        self.processes: list[_Process] = []
+
+    def Process(self, **arguments: Any) -> _Process:  # pyright: ignore[reportIncompatibleVariableOverride]
+        self.processes.append(_Process(**arguments))
+        return self.processes[-1]
 
 
 @contextmanager
 def _processes(count: int) -> Iterator[tuple[Executor, Callable[[], int]]]:
-    pool = ProcessPoolExecutor(count, _Context(), _start_worker)
+    context = _Context()
+    try:
+        with uninterrupted():
+            pool = ProcessPoolExecutor(count, context, _start_worker)
+    except OSError as error:
+        raise RmhdlError(
+            f"cannot write the workers' shared memory: {error.strerror}; use --workers 1"
+        ) from error
     try:
         yield pool, lambda: count
     except BrokenExecutor as error:
         raise RmhdlError("a worker process died; if memory ran out, use fewer --workers") from error
+    except BaseException:
+        with uninterrupted():
+            for process in filter(_Process.is_alive, context.processes):
+                process.kill()
+            # With this end open, the pool would wait for ever for the rest of a broken answer.
+            cast(Any, pool)._result_queue._writer.close()
+        raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        with uninterrupted():
+            pool.shutdown(cancel_futures=True)
 
 
 def _start_worker() -> None:

@@ -4,14 +4,12 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import click
 
 from ..errors import Interrupted, OptionWarning, RmhdlError
-from ..interrupts import interruptible, leave_quietly
 from ..progress import note
-from .script import read_as_typed, warn_of_repeats
+from .script import Interruptible, forget_unfinished_cores, read_as_typed, warn_of_repeats
 
 COMMANDS = (
     "build",
@@ -27,7 +25,7 @@ COMMANDS = (
 )
 
 
-class LazyGroup(click.Group):
+class LazyGroup(Interruptible, click.Group):
     """The group imports a command only when it is asked for, so that `info` starts fast."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -68,10 +66,6 @@ class LazyGroup(click.Group):
             warn_of_repeats(command, ctx, rest)
         return name, command, rest
 
-    def invoke(self, ctx: click.Context) -> Any:
-        with interruptible():
-            return super().invoke(ctx)
-
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="rmhdl")
@@ -93,9 +87,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return error.exit_code
     except click.ClickException as error:
         return _fail(error.format_message(), error.exit_code)
-    except (Interrupted, click.Abort):
-        if arguments is None:  # This process is the command.
-            leave_quietly()
+    except click.Abort:
         return _fail("interrupted", Interrupted.exit_status)
     except RmhdlError as error:
         return _fail(str(error), error.exit_status)
@@ -104,5 +96,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
+    forget_unfinished_cores()
     print(f"rmhdl: {message}", file=sys.stderr)
     return status

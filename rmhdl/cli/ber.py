@@ -7,6 +7,7 @@ import click
 
 from ..channel.api import SWEEP_BLOCKS, error_rates
 from ..channel.ber.floor import TRIALS
+from ..channel.ber.plot import PlotError
 from ..channel.ber.report import parameters_of, sweep_title
 from ..channel.ber.schemes import DEFAULT_SCHEMES, SCHEMES
 from ..channel.ber.sweep import CONFIDENCE
@@ -52,7 +53,15 @@ def ber(code: Code, as_json: bool, **flags: Any) -> None:
     A list such as --age 1d,30d,1y makes a sweep. With no channel, it sweeps --swaps around the
     code's radius.
     """
-    rows = error_rates(code, progress=True, **flags)
+    try:
+        rows = error_rates(code, progress=True, **flags)
+    except PlotError as error:
+        _print_rows(code, error.results, as_json, flags)
+        raise
+    _print_rows(code, rows, as_json, flags)
+
+
+def _print_rows(code: Code, rows: list[ErrorRate], as_json: bool, flags: dict[str, Any]) -> None:
     if as_json:
         print_json(rows)
     else:

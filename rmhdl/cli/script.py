@@ -1,6 +1,8 @@
 """`rmhdl` and the scripts that run as `python -m MODULE` start and end in the same way."""
 
+import warnings
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -53,7 +55,26 @@ def warn_of_repeats(command: click.Command, ctx: click.Context, arguments: list[
                 note(f"warning: {names} is given {count} times, and only the last counts")
 
 
-class Script(click.Command):
+class Interruptible(click.Command):
+    """An interrupt ends this command with `Interrupted`, before click can answer it."""
+
+    _is_the_process = False
+
+    def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
+        self._is_the_process = args is None
+        return super().main(args, *rest, **settings)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with interruptible(then_exit=self._is_the_process):
+            return super().invoke(ctx)
+
+
+def forget_unfinished_cores() -> None:
+    """Amaranth warns of each part that an interrupt or an error kept it from elaborating."""
+    warnings.filterwarnings("ignore", ".* created but never used")
+
+
+class Script(Interruptible):
     """A script ends in one message and the error's exit status, as `rmhdl` does."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -63,8 +84,8 @@ class Script(click.Command):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with interruptible():
-                return super().invoke(ctx)
+            return super().invoke(ctx)
         except (RmhdlError, OSError) as error:
+            forget_unfinished_cores()
             click.echo(f"Error: {error}", err=True)
             ctx.exit(getattr(error, "exit_status", 1))

@@ -4,7 +4,8 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -13,6 +14,7 @@ import platformdirs
 from filelock import FileLock
 
 from ..errors import RmhdlError
+from ..interrupts import ended_by_interrupt
 from ..progress import note
 
 PREFIX = "yowasp-"
@@ -64,19 +66,35 @@ def run_tool(name: str, arguments: Sequence[str], cwd: Path) -> str:
 
 def run_program(command: Sequence[str], cwd: Path | None = None, **environment: str) -> str:
     """Run one of the system's own programs, and return all that it printed."""
-    done = subprocess.run(
-        command,
-        cwd=cwd,
-        env=os.environ | environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    )
-    if done.returncode:
-        raise ToolError(Path(command[0]).name, done.returncode, done.stdout)
-    return done.stdout
+    with _running(command, cwd, environment) as process:
+        log = "".join(process.stdout or ())
+    if process.returncode:
+        raise ToolError(Path(command[0]).name, process.returncode, log)
+    return log
+
+
+@contextmanager
+def _running(
+    command: Sequence[str], cwd: Path | None, environment: Mapping[str, str]
+) -> Iterator[subprocess.Popen[str]]:
+    with (
+        subprocess.Popen(
+            command,
+            cwd=cwd,
+            env={**os.environ, **environment},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+        ended_by_interrupt(process.pid),
+    ):
+        try:
+            yield process
+        except BaseException:
+            process.kill()
+            raise
 
 
 @cache
@@ -103,25 +121,14 @@ def _run(name: str, arguments: Sequence[str], cwd: Path) -> tuple[int, str]:
     entry = _entry_point(name)
     program = f"import {entry.module} as tool; tool.{entry.attr}()"
     lines = []
-    with subprocess.Popen(
-        [sys.executable, "-P", "-c", program, *arguments],  # -P keeps `cwd` off the path.
-        cwd=cwd,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
-        try:
-            for line in process.stdout or ():
-                if line.startswith(COMPILING_NOTICE):
-                    note(
-                        f"First use of {name}: compiling it from WebAssembly for this machine. "
-                        "That takes up to a few minutes, once."
-                    )
-                else:
-                    lines.append(line)
-        except BaseException:
-            process.kill()
-            raise
+    # -P keeps `cwd` off the path.
+    with _running([sys.executable, "-P", "-c", program, *arguments], cwd, {}) as process:
+        for line in process.stdout or ():
+            if line.startswith(COMPILING_NOTICE):
+                note(
+                    f"First use of {name}: compiling it from WebAssembly for this machine. "
+                    "That takes up to a few minutes, once."
+                )
+            else:
+                lines.append(line)
     return process.returncode, "".join(lines)

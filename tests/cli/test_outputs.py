@@ -162,3 +162,19 @@ def test_a_whole_number_may_be_hexadecimal(rmhdl):
     assert rmhdl("info", "--cells", "0x1F", "--t", "02", "--json").json["cells"] == 31
     flags = "--swaps", "0x3", "--blocks", "0x10", "--seed", "0xff", "--workers", "0x1"
     assert rmhdl("ber", *flags, "--json").json[0]["blocks"] == 16
+
+
+@pytest.mark.slow
+def test_a_name_with_dollars_is_drawn_as_it_is(rmhdl, cases):
+    Path("h$a_$b.alist").write_bytes((cases / "length128.alist").read_bytes())
+    code = "--construction", "balanced", "--levels", 2, "--base", "alist:h$a_$b.alist"
+    flags = "--data-bytes", 8, "--swaps", 1, "--blocks", 2, "--workers", 1
+    assert rmhdl("ber", *code, *flags, "--plot", "a.svg").status == 0
+    assert "h$a_$b.alist" in Path("a.svg").read_text(encoding="utf-8")
+
+
+def test_results_are_printed_even_if_their_plot_fails(rmhdl, monkeypatch):
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: 1 / 0)
+    result = rmhdl("ber", "--swaps", 1, "--blocks", 2, "--workers", 1, "--plot", "a.svg", "--json")
+    assert (result.status, result.json[0]["blocks"], everything()) == (1, 2, {})
+    assert "cannot draw a.svg" in result.err

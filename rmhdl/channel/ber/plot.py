@@ -1,15 +1,17 @@
 """The plot of a sweep shows its error rates, and the cells before and after the drift."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...errors import OptionError
+from ...errors import OptionError, RmhdlError
 from ...files.atomic import replacing
 from ...model.code import Code
 from ...model.symbols import ceil_div
+from ...text import quoted
 from ..factory import swept
 from ..models.cells import Cells
 from ..models.interface import ChargeChannel
@@ -35,6 +37,25 @@ SHORT_LABEL = 4
 BINS = 400
 
 
+class PlotError(RmhdlError):
+    """A plot failed after the work was done, and `results` keeps that work."""
+
+    def __init__(self, message: str, results: Any) -> None:
+        super().__init__(message)
+        self.results = results
+
+
+@contextmanager
+def keeping(results: Any, plot: Path) -> Iterator[None]:
+    """Draw and write a plot in this block, which cannot lose the results."""
+    try:
+        yield
+    except RmhdlError as error:
+        raise PlotError(str(error), results) from error
+    except Exception as error:  # matplotlib may fail with any exception at all.
+        raise PlotError(f"cannot draw {plot}: {quoted(str(error).strip())}", results) from error
+
+
 def check_plot_name(path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise OptionError(f"--plot {path}: the name must end in {', '.join(FORMATS)}")
@@ -50,12 +71,17 @@ def draw(rows: Sequence[Row], code: Code, title: str, policy: ReadPolicy = USUAL
     telling = [row for row in rows if row.scheme != "counted"] or rows
     worst = max(reversed(telling), key=lambda row: row.raw_ber).channel.analog
     figure = Figure(figsize=(9, 6.2 if worst else 3.6), dpi=96, layout="constrained")
-    figure.suptitle(title, fontsize=10, wrap=True)
+    figure.suptitle(plain_text(title), fontsize=10, wrap=True)
     axes = figure.subplots(2 if worst else 1, 2, squeeze=False)
     _draw_rates(axes[0], rows, parameter)
     if worst:
         _draw_cells(axes[1], worst, code, parameter, policy)
     return figure
+
+
+def plain_text(text: str) -> str:
+    """Keep matplotlib from reading a user's dollar signs as mathematics."""
+    return text.replace("$", r"\$")
 
 
 def write_plot(figure: Any, path: Path) -> None:
@@ -134,7 +160,7 @@ def _draw_cells(
             shade = "#555555" if level % 2 else "#0072b2"
             plot.stairs(density[int(level)], edges, fill=True, alpha=0.5, color=shade)
         plot.set_title(f"the {code.levels} levels {name}", fontsize=10)
-        plot.set(xlabel=f"reading ({channel.unit})", yticks=[])
+        plot.set(xlabel=plain_text(f"reading ({channel.unit})"), yticks=[])
     if PlainCode.rival_of(code).levels == code.levels:
         for plot, schemes in zip(axes, [["fixed"], ["fixed", "oracle"]]):
             for scheme in filter(policy.plain.count, schemes):

@@ -23,6 +23,7 @@ import numpy as np
 from filelock import FileLock
 
 from ...errors import InputError, RmhdlError
+from ...files.atomic import needing_room
 from ...model.symbols import ceil_div
 from ...progress import note
 from ..tools import cache_dir, run_program
@@ -175,7 +176,7 @@ def _cached(key: Sequence[str], make: Callable[[Path], None]) -> Path:
     path = builds / (hashlib.sha256("\0".join(key).encode()).hexdigest()[:32] + ".bin")
     with FileLock(path.with_suffix(".lock")):
         if not path.exists():
-            with tempfile.TemporaryDirectory(dir=builds) as scratch:
+            with needing_room(f"into {builds}"), tempfile.TemporaryDirectory(dir=builds) as scratch:
                 make(Path(scratch))
                 Path(scratch, BUILT).replace(path)
             _prune(builds)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ...files.atomic import scratch_directory
 from ...text import reading, unzipped
 from ..tools import ToolError, run_tool, tool_version
 from .opensta import copies_in, opensta_version
@@ -119,10 +119,10 @@ def _text(path: Path) -> bytes:
 @contextmanager
 def workspace(texts: Sequence[bytes]) -> Iterator[Path]:
     """Yield a scratch directory with copies of the files, so that no script has a user's path."""
-    with tempfile.TemporaryDirectory(prefix="rmhdl-") as scratch:
+    with scratch_directory() as directory:
         for number, text in enumerate(texts, 1):
-            Path(scratch, f"library{number}.lib").write_bytes(text)
-        yield Path(scratch)
+            (directory / f"library{number}.lib").write_bytes(text)
+        yield directory
 
 
 def map_to_cells(directory: Path, verilog: str, top: str, abc_flags: str) -> dict[str, Any]:
