@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import click
 
 from ..errors import Interrupted, OptionWarning, RmhdlError
+from ..files.atomic import NO_ROOM
 from ..progress import note
 from .script import Interruptible, forget_unfinished_cores, read_as_typed, warn_of_repeats
 
@@ -92,6 +93,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except RmhdlError as error:
         return _fail(str(error), error.exit_status)
     except OSError as error:
+        if error.errno in NO_ROOM and not error.filename:  # Every output names itself.
+            return _fail(
+                f"cannot write the report, temporary files or a cache: {error.strerror}", 1
+            )
         return _fail(str(error), 1)
 
 
