@@ -36,7 +36,11 @@ seed_option = click.option(
 )
 
 
-def with_settings(command: Command) -> Command:
+def flag_type(option: Option[Any]) -> Any:
+    return int if option.limits else str
+
+
+def with_settings(command: Command, type_of: Callable[[Option[Any]], Any] = flag_type) -> Command:
     """Add the shared options. The command gets `settings`, with just those that the user gave."""
 
     @functools.wraps(command)
@@ -48,7 +52,7 @@ def with_settings(command: Command) -> Command:
 
     decorated: Command = wrapper
     for option in reversed(OPTIONS.values()):
-        decorated = _flag_of(option)(decorated)
+        decorated = _flag_of(option, type_of(option))(decorated)
     return click.option(
         "--config", type=click.Path(path_type=Path), help="TOML file of these options; flags win."
     )(decorated)
@@ -91,7 +95,7 @@ def code_of(settings: dict[str, Any]) -> Code:
     return code
 
 
-def _flag_of(option: Option[Any]) -> Callable[[Command], Command]:
+def _flag_of(option: Option[Any], kind: Any) -> Callable[[Command], Command]:
     key, text = option.key, option.help
     if isinstance(option.default, bool):  # Its opposite overrides a config.
         return click.option(f"{flag(key)}/{flag(f'no_{key}')}", key, default=None, help=text)
@@ -102,7 +106,7 @@ def _flag_of(option: Option[Any]) -> Callable[[Command], Command]:
         takers(key) and f"for {takers(key)}",
     ]
     text += f"  [{'; '.join(filter(None, facts))}]" if any(facts) else ""
-    return click.option(flag(key), key, type=int if option.limits else str, help=text)
+    return click.option(flag(key), key, type=kind, help=text)
 
 
 def print_json(document: Any) -> None:

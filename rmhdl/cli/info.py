@@ -10,29 +10,59 @@ from ..errors import OptionError
 from ..model.code import Code
 from ..model.options import flag
 from ..plan.manifest import miscorrection_text, summary
-from .common import code_of, json_option, print_json, with_settings
+from .common import json_option, print_json
+from .comparison import Comparison, Point, Row
+from .lists import with_lists
 
 
 @click.command()
-@with_settings
+@with_lists
 @click.option("--paper", is_flag=True, help="List the paper's example codes beside ours.")
 @click.option("--markdown", is_flag=True, help="Print the table as Markdown.")
 @json_option
-def info(settings: dict[str, Any], paper: bool, markdown: bool, as_json: bool) -> None:
-    """Show a code's sizes, strength and timing."""
+def info(comparison: Comparison, paper: bool, markdown: bool, as_json: bool) -> None:
+    """Show a code's sizes, strength and timing.
+
+    A list such as --t 2,4,8 compares codes.
+    """
     if markdown and as_json:
         raise OptionError("choose one of --markdown and --json")
     if paper:
-        if settings:
-            raise OptionError(f"{flag(next(iter(settings)))} does not apply to --paper")
+        if given := [*comparison.settings, *["plot"] * bool(comparison.plot)]:
+            raise OptionError(f"{flag(given[0])} does not apply to --paper")
         document, table = _paper()
+        comparison.save([Row(row, {}) for row in document])
+    elif comparison.listed:
+        comparison.run(lambda code: [_row(summary(code))], as_json, markdown)
+        return
     else:
-        code = code_of(settings)
+        code = comparison.only_code()
         document, table = summary(code), Table(list(summary_rows(code)))
+        comparison.save([_row(document)])
     if as_json:
         print_json(document)
     else:
         click.echo(table.markdown() if markdown else table.text())
+
+
+def _row(facts: dict[str, Any]) -> Row:
+    counts = {
+        "message bits": "message_bits",
+        "cells": "cells_per_block",
+        "levels": "levels",
+        "bits/cell": "bits_per_cell",
+        "radius": "kendall_radius",
+        "cycles/block": "cycles_per_block",
+        "encoder latency": "encoder_latency",
+        "decoder latency": "decoder_latency",
+    }
+    line = {name: "" if facts[key] is None else f"{facts[key]:,}" for name, key in counts.items()}
+    point = {
+        "bits a cell": facts["bits_per_cell"],
+        "radius, in swaps": facts["kendall_radius"],
+        "decoder's latency, in cycles": facts["decoder_latency"],
+    }
+    return Row(facts, line | {"bits/cell": f"{facts['bits_per_cell']:.3f}"}, [Point(point)])
 
 
 def summary_rows(code: Code) -> Iterator[tuple[str, str]]:

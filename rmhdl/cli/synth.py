@@ -1,8 +1,9 @@
 """`rmhdl synth` reports the area and speed of the cores."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 from pathlib import Path
+from typing import Any
 
 import click
 from tabulate import tabulate
@@ -11,12 +12,14 @@ from ..errors import OptionError
 from ..flow.synth import TARGETS, CoreReport, SynthesisReport, synthesize
 from ..flow.synth.asic import AsicFigures
 from ..flow.synth.library import ASIC, Library
-from ..flow.synth.results import Figures
+from ..flow.synth.results import Figures, Resources
 from ..flow.synth.targets import Target
 from ..model.code import Code
 from ..plan.plan import ROLES
 from ..plan.roles import ALL_ROLES
-from .common import json_option, print_json, seed_option, with_code
+from .common import json_option, print_json, seed_option
+from .comparison import Comparison, Point, Row
+from .lists import with_lists
 
 target_option = click.option(
     "--target",
@@ -52,7 +55,7 @@ def require_one_form(markdown: bool, as_json: bool) -> None:
 
 
 @click.command()
-@with_code
+@with_lists
 @target_option
 @liberty_option
 @seed_option
@@ -61,7 +64,7 @@ def require_one_form(markdown: bool, as_json: bool) -> None:
 @markdown_option
 @json_option
 def synth(
-    code: Code,
+    comparison: Comparison,
     target: str,
     liberty: Sequence[Path],
     seed: int,
@@ -70,15 +73,46 @@ def synth(
     markdown: bool,
     as_json: bool,
 ) -> None:
-    """Synthesize the cores and report their area and speed."""
+    """Synthesize the cores and report their area and speed.
+
+    A list such as --t 2,4,8 compares codes.
+    """
     require_one_form(markdown, as_json)
-    report = synthesize(
-        code, target, seed=seed, route=not no_route, cores=roles, liberty=liberty, progress=True
-    )
+
+    def measure(code: Code) -> SynthesisReport:
+        return synthesize(
+            code, target, seed=seed, route=not no_route, cores=roles, liberty=liberty, progress=True
+        )
+
+    if comparison.listed:
+        comparison.run(lambda code: [_row(measure(code))], as_json, markdown)
+        return
+    report = measure(comparison.only_code())
+    comparison.save([_row(report)])
     if as_json:
         print_json(report.document())
     else:
         print_synthesis(report, markdown=markdown)
+
+
+def _row(report: SynthesisReport) -> Row:
+    """A code's cores stand side by side."""
+    family = report.target
+    logic, ram = (
+        (family.lut_name, "block RAM") if isinstance(family, Target) else ("NAND2", "RAM bits")
+    )
+    line, points = {}, []
+    record: dict[str, Any] = {"target": family.name, "seed": report.seed}
+    for role, core in report.cores.items():
+        total, mhz = core.figures.total, core.figures.fmax_mhz
+        names = [logic, "flip-flops", ram, *["MHz", "Mb/s"] * (mhz is not None)]
+        line |= {f"{role}\n{name}": text for name, text in zip(names, core.headline())}
+        area = total.luts if isinstance(total, Resources) else total.nand2_equivalents
+        points.append(Point({logic: area, "MHz": mhz, "Mb/s at worst": core.mbit_per_s}, role))
+        record["message_bits"] = core.message_bits
+        record[role] = asdict(total) | {"fmax_mhz": mhz, "mbit_per_s": core.mbit_per_s}
+    remark = f"These are the tools' estimates for {family.device}."
+    return Row(report.document(), line, points, record, [remark])
 
 
 def print_synthesis(report: SynthesisReport, *, markdown: bool = False, steps: bool = True) -> None:
