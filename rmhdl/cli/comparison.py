@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
@@ -17,20 +17,9 @@ from ..model.code import Code
 from ..model.refusal import flag
 from ..progress import note, progress
 from .common import code_of, print_json
+from .comparison_plot import Point, draw
 
 REASON = "reason"
-
-
-class Point(NamedTuple):
-    """A row's point has a value for each panel of the plot, under the panel's title."""
-
-    values: Mapping[str, float | None]
-    kind: str = ""
-    """Each kind, such as a core or a scheme, has curves of its own."""
-    at: tuple[str, float] | None = None
-    """This names a quantity that varies for each code, and so goes along the x axis."""
-    bounds: Sequence[str] = ()
-    """These of the values are only upper bounds."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +113,6 @@ class Comparison:
     def _draw(self, rows: Sequence[Row]) -> None:
         if self.plot:
             from ..channel.ber.plot import write_plot
-            from .comparison_plot import draw
 
             points = [(row.combination, point) for row in rows for point in row.points]
             write_plot(draw(points, self.listed), self.plot)

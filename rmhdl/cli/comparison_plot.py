@@ -3,13 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import Any
-
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from typing import Any, NamedTuple
 
 from ..model.refusal import flag
-from .comparison import Point
 
 COLORS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 MARKS = (("-", "o"), ("--", "s"), (":", "D"), ("-.", "^"), ((0, (1, 3)), "P"), ((0, (5, 1)), "x"))
@@ -19,10 +15,24 @@ MOST_TICKS = 10
 MOST_NAMES = 18
 
 
+class Point(NamedTuple):
+    """A row's point has a value for each panel of the plot, under the panel's title."""
+
+    values: Mapping[str, float | None]
+    kind: str = ""
+    """Each kind, such as a core or a scheme, has curves of its own."""
+    at: tuple[str, float] | None = None
+    """This names a quantity that varies for each code, and so goes along the x axis."""
+    bounds: Sequence[str] = ()
+    """These of the values are only upper bounds."""
+
+
 def draw(
     points: Sequence[tuple[Mapping[str, Any], Point]], listed: Mapping[str, Sequence[Any]]
-) -> Figure:
+) -> Any:
     """The x axis is the points' own quantity, or else the longest list of numbers."""
+    from matplotlib.figure import Figure  # It is slow to load.
+
     along = None
     if not (own := next((point.at for _, point in points if point.at), None)):
         along = max(listed, key=lambda key: (key != "construction", len(listed[key])))
@@ -85,7 +95,9 @@ def _scale(axes: Any, xs: Sequence[Any], title: str, points: Sequence[tuple[Any,
         axes.set_xticks([], minor=True)
 
 
-def _legend(colors: Mapping[str, str], marks: Mapping[str, tuple[Any, str]]) -> list[Line2D]:
+def _legend(colors: Mapping[str, str], marks: Mapping[str, tuple[Any, str]]) -> list[Any]:
+    from matplotlib.lines import Line2D
+
     families = [name for name in colors if name not in marks]
     handles = [Line2D([], [], color=colors[name], label=name) for name in families[:MOST_NAMES]]
     return handles + [

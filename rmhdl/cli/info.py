@@ -11,7 +11,8 @@ from ..model.code import Code
 from ..model.options import flag
 from ..plan.manifest import miscorrection_text, summary
 from .common import json_option, print_json
-from .comparison import Comparison, Point, Row
+from .comparison import Comparison, Row
+from .comparison_plot import Point
 from .lists import with_lists
 
 

@@ -18,7 +18,8 @@ from ..model.code import Code
 from ..plan.plan import ROLES
 from ..plan.roles import ALL_ROLES
 from .common import json_option, print_json, seed_option
-from .comparison import Comparison, Point, Row
+from .comparison import Comparison, Row
+from .comparison_plot import Point
 from .lists import with_lists
 
 target_option = click.option(

@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 from rmhdl import RmhdlError, SynthesisReport
-from rmhdl.cli.comparison import Point
-from rmhdl.cli.comparison_plot import draw
+from rmhdl.cli.comparison_plot import Point, draw
 from rmhdl.flow.synth import TARGETS, CoreReport, Figures, Resources
 
 
