@@ -31,9 +31,14 @@ def user_path(name: str | os.PathLike[str]) -> Path:
 @contextmanager
 def reading(path: Path) -> Iterator[io.BufferedReader]:
     """Open a file's bytes. Only reading belongs in the block, since its errors name `path`."""
+    with naming_errors(path), path.open("rb") as raw:
+        yield raw
+
+
+@contextmanager
+def naming_errors(path: Path) -> Iterator[None]:
     try:
-        with path.open("rb") as raw:
-            yield raw
+        yield
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {path}: {cause}") from error

@@ -34,8 +34,12 @@ class BatchCrc:
 
     def fails(self, payloads: np.ndarray) -> np.ndarray:
         """Mark each row that ends in other check bits than its message's."""
+        return self.syndromes(payloads) != 0
+
+    def syndromes(self, payloads: np.ndarray) -> np.ndarray:
+        """Return a number for each row, with a bit for each of its check bits that is wrong."""
         bits, check = np.hsplit(payloads, [-self.crc.bits])
-        return (check != self.check(bits)).any(axis=1)
+        return (check ^ self.check(bits)) @ (1 << np.arange(self.crc.bits, dtype=np.int64))
 
 
 class BatchDecoded(NamedTuple):
@@ -55,14 +59,14 @@ class BatchCodec(ABC):
     def __init__(self, code: Code) -> None:
         self.code = code
         self.inner = batch_inner(code.inner)
-        self._crc = code.crc and BatchCrc(code.crc, code.message_bits)
+        self.crc = code.crc and BatchCrc(code.crc, code.message_bits)
         self.batch_blocks = max(1, BATCH_CELLS // code.cells_per_block)
 
     def encode(self, bits: np.ndarray, keystreams: np.ndarray | None = None) -> np.ndarray:
         """Return the levels of each row of message bits. `keystreams` scramble the payloads."""
         _check_shape(bits, self.code.message_bits, "message bits")
         bits = bits.astype(np.uint8, copy=False)
-        payloads = self._crc.append(bits) if self._crc else bits
+        payloads = self.crc.append(bits) if self.crc else bits
         return self._write(payloads if keystreams is None else payloads ^ keystreams)
 
     def words(self, charges: np.ndarray) -> np.ndarray:
@@ -91,8 +95,8 @@ class BatchCodec(ABC):
             payloads = payloads ^ keystreams
         bits = payloads[:, : self.code.message_bits]
         failed |= fill.any(axis=1) | self.stuck(charges)
-        if self._crc:
-            failed |= self._crc.fails(payloads)
+        if self.crc:
+            failed |= self.crc.fails(payloads)
         erased = np.zeros(len(charges), bool)
         if erased_below:
             # As a Python number, the threshold would be rounded to the charges' own precision.
@@ -102,6 +106,11 @@ class BatchCodec(ABC):
         corrected, passes = np.where(failed | erased, 0, corrected), passes * ~erased
         iterations = self.code.inner.iterations_in(passes)
         return BatchDecoded(bits, corrected, failed & ~erased, erased, iterations, passes)
+
+    def payloads(self, charges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each row's payload, still scrambled and unchecked, and whether it was lost."""
+        bits, _, failed, _ = self._read(self.words(charges), charges)
+        return bits[:, : self.code.payload_bits], failed | self.stuck(charges)
 
     def stuck(self, charges: np.ndarray) -> np.ndarray:
         """Mark the blocks in which every group's charges all tie. They are uncorrectable."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.code import Code
-from ..model.nand.scrambler import STATE_BITS, keystream, seed
+from ..model.nand.scrambler import ADDRESS_BITS, STATE_BITS, keystream, seed
 from ..model.nand.word_lines import NandModel, checked_address, checked_pitch
 from ..model.reader import ERASED_CHARGE, LEAST_CHARGE
 from ..model.symbols import ceil_div
@@ -44,9 +44,13 @@ class BatchNand:
 
     def keystreams(self, addresses: np.ndarray) -> np.ndarray:
         """Returns a row of bits for each sector of the word lines with these addresses."""
-        sectors = range(self.settings.page_blocks)
-        lines = map(checked_address, addresses)
-        seeds = np.array([seed(line, sector) for line in lines for sector in sectors], np.int64)
+        sectors = np.arange(self.settings.page_blocks)
+        lines = np.array([*map(checked_address, addresses)], np.int64)
+        return self.keystreams_at(lines.repeat(len(sectors)), np.tile(sectors, len(lines)))
+
+    def keystreams_at(self, addresses: np.ndarray, sectors: np.ndarray) -> np.ndarray:
+        """Returns a row of bits for each pair of an address and a sector's number."""
+        seeds = np.array([*map(seed, addresses.tolist(), sectors.tolist())], np.int64)
         packed = np.zeros((len(seeds), self._unit_keystreams.shape[1]), np.uint8)
         for bit, unit in enumerate(self._unit_keystreams):
             packed[seeds >> bit & 1 == 1] ^= unit
@@ -120,3 +124,30 @@ class BatchNand:
             for k in settings.read_levels
         ]
         return np.stack(misses, axis=2)
+
+    def levels_of(self, slices: np.ndarray) -> np.ndarray:
+        """Returns a row of levels for each sector, from its slices as [sector, page, byte]."""
+        bits = np.unpackbits(slices, 2, bitorder="little")
+        labels = sum(bits[:, page] << page for page in range(self.settings.pages))
+        return np.array(self.settings.page_map.levels, np.uint8)[labels]
+
+    def erased(self, slices: np.ndarray) -> np.ndarray:
+        """Marks the erased sectors. A cell is above level 0 if any page has a zero for it."""
+        layout = self.settings.code.layout
+        cells = np.arange(layout.cells) - layout.header
+        body = np.packbits((cells >= 0) & (cells < layout.body), bitorder="little")
+        programmed = np.bitwise_count(~np.bitwise_and.reduce(slices, axis=1) & body)
+        return programmed.sum(axis=1) < self.settings.fewest_programmed
+
+    def fitting_addresses(self, payload: np.ndarray, sector: int, among: np.ndarray) -> np.ndarray:
+        """Returns the addresses under which a sector's scrambled payload would pass its CRC."""
+        if not self.codec.crc:
+            return among
+        # The CRC is linear too, so each bit of the address changes it in a way of its own.
+        units = np.array([0, *(1 << bit for bit in range(ADDRESS_BITS))])
+        keystreams = self.keystreams_at(units, np.full(len(units), sector))
+        at_zero, *at_units = self.codec.crc.syndromes(payload ^ keystreams).tolist()
+        syndromes = np.full(len(among), at_zero)
+        for bit, at_unit in enumerate(at_units):
+            syndromes ^= (among >> bit & 1) * (at_unit ^ at_zero)
+        return among[syndromes == 0]

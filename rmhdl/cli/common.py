@@ -68,7 +68,7 @@ def with_code(command: Command) -> Command:
     return with_settings(wrapper)
 
 
-def source_options(command: Command) -> Command:
+def source_options(command: Command, forms: Sequence[str] = FORMS) -> Command:
     """Add `format`, `sheet` and `invert`. Each command says for itself what `--columns` means."""
     command = click.option(
         "--invert", is_flag=True, default=None, help="Readings fall as the level rises, as ohms do."
@@ -82,7 +82,7 @@ def source_options(command: Command) -> Command:
     )(command)
     return click.option(
         "--format",
-        type=click.Choice(FORMS, case_sensitive=False),
+        type=click.Choice(forms, case_sensitive=False),
         help="The file's form, where neither its name nor its first bytes tell.",
     )(command)
 

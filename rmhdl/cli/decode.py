@@ -1,7 +1,10 @@
 """`rmhdl decode` turns a tester's dump back into the file."""
 
+import json
 import math
-from itertools import groupby, islice
+from dataclasses import replace
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -9,25 +12,32 @@ import click
 
 from ..display import counted
 from ..errors import OptionError, RmhdlError
+from ..files.image_decoder import ImageDecoder
+from ..files.image_diagnosis import sectors_in_a_page
+from ..files.image_rounds import ImageRound, open_rounds
 from ..files.offsets import write_offsets
-from ..files.page_images import ImageLayout
-from ..files.source import Source, column_items
+from ..files.page_images import ImageLayout, PageSize
+from ..files.runs import Runs
+from ..files.source import FORMS, Source, column_items
 from ..files.transfer import Recovery, decode_dump
 from ..model.code import Code
 from ..model.refusal import flag
 from ..progress import note
-from .common import json_option, print_json, print_table, source_options, with_code
+from .common import json_option, print_table, source_options, with_code
 from .page_images import (
     AN_IMAGE,
+    PAGES,
     advice_document,
-    image_decoder,
+    find_slip,
     is_image,
     layout_options,
     loss_text,
+    offsets_of,
     round_options,
 )
 
 MOST_RUNS_SHOWN = 100
+NUMBERS_AT_ONCE = 1 << 16
 
 bytes_option = click.option(
     "--bytes",
@@ -55,7 +65,7 @@ bytes_option = click.option(
     metavar="LIST",
     help="The columns that hold charges: names, numbers from 1, or ranges such as 2-16.",
 )
-@source_options
+@partial(source_options, forms=(*FORMS, PAGES))
 @click.option(
     "--erased-below",
     type=float,
@@ -87,8 +97,8 @@ def decode(
     block in each row, or one column. All that can be recovered is written; the exit status is 1
     if anything was lost.
 
-    With --page-map, a DUMP named .bin or .img is an image of NAND pages, and each LATER image is
-    another round of reads of them.
+    With --page-map, a DUMP is an image of NAND pages if it is named .bin or .img, or has --format
+    pages. Each LATER image is another round of reads of them.
     """
     require_finite_threshold(erased_below)
     if is_image(code, dump, image_flags, format):
@@ -107,7 +117,7 @@ def decode(
     source = Source(dump, column_items(columns), format, sheet, bool(invert))
     recovery = decode_dump(code, source, output, size, erased_below)
     if as_json:
-        print_json(recovery.document())
+        _print_long_json(recovery.facts())
     else:
         print_recovery(recovery, code, output)
     require_whole(recovery, output)
@@ -120,26 +130,57 @@ def decode_images(
     size: int | None,
     as_json: bool,
     address: int | None,
-    page_size: int | None,
+    page_size: PageSize | None,
+    skip: tuple[range, ...],
     pitch: int | None,
     offsets: tuple[list[int] | Path, ...],
     next_offsets: Path | None,
 ) -> None:
     if next_offsets and not pitch:
         raise OptionError("--next-offsets needs --pitch")
-    layout = ImageLayout(code, address, page_size)
-    decoder = image_decoder(layout, images, offsets, pitch)
-    if not code.options.crc:
-        note("warning: without --crc, a wrong --address gives wrong bytes that nothing flags.")
-    recovery = decoder.decode(output, size)
+    layout = ImageLayout(code, address, page_size, skip)
+    needed = None if size is None else layout.lines_for(size)
+    with open_rounds(layout, images, offsets_of(layout, images, offsets, pitch), needed) as rounds:
+        if not code.options.crc:
+            note("warning: without --crc, a wrong --address gives wrong bytes that nothing flags.")
+        fits_better = _more_sectors(rounds)
+        decoder = ImageDecoder(layout, rounds, pitch)
+        recovery = replace(decoder.decode(output, size), fits_better=fits_better)
+        slip = find_slip(decoder, recovery)
     if next_offsets:
         write_offsets(next_offsets, layout.nand.model, decoder.next_offsets)
     if as_json:
-        print_json(recovery.document() | advice_document(decoder))
+        _print_long_json(recovery.facts() | advice_document(decoder))
     else:
         print_recovery(recovery, code, output)
     if recovery.lost_blocks:
-        raise RmhdlError(loss_text(decoder, recovery, next_offsets))
+        raise RmhdlError(loss_text(decoder, recovery, slip, next_offsets))
+
+
+def _more_sectors(rounds: list[ImageRound]) -> str | None:
+    image, sectors = max(zip(rounds, map(sectors_in_a_page, rounds)), key=lambda pair: pair[1])
+    if sectors == image.layout.settings.page_blocks:
+        return None
+    note(
+        f"warning: the next slice of each page decodes too, so {image.path} fits far better with "
+        f"--page-blocks {sectors}. If that is right, sectors are missing from the bytes here."
+    )
+    return f"--page-blocks {sectors}"
+
+
+def _print_long_json(document: dict[str, Any]) -> None:
+    """Print a document whose `Runs` may be too long for memory as lists."""
+    for at, (key, value) in enumerate(document.items()):
+        click.echo(f"{',' if at else '{'}\n  {json.dumps(key)}: ", nl=False)
+        if isinstance(value, Runs):
+            numbers, start = map(str, value), "["
+            while piece := ", ".join(islice(numbers, NUMBERS_AT_ONCE)):
+                click.echo(start + piece, nl=False)
+                start = ", "
+            click.echo("]" if value else "[]", nl=False)
+        else:
+            click.echo(json.dumps(value, indent=2).replace("\n", "\n  "), nl=False)
+    click.echo("\n}")
 
 
 def require_finite_threshold(erased_below: float) -> None:
@@ -177,13 +218,12 @@ def print_recovery(recovery: Recovery, code: Code, output: Path) -> None:
     )
 
 
-def _named(blocks: list[int]) -> str:
+def _named(blocks: Runs) -> str:
     """Name some blocks by their runs, as in `blocks 3, 7-9`."""
     if not blocks:
         return "none"
-    runs = groupby(enumerate(blocks), key=lambda pair: pair[1] - pair[0])
-    shown = [[block for _, block in run] for _, run in islice(runs, MOST_RUNS_SHOWN)]
+    shown = list(islice(blocks.ranges(), MOST_RUNS_SHOWN))
     names = ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in shown)
     more = len(blocks) - sum(map(len, shown))
     rest = f" and {more:,} more, which --json lists" if more else ""
-    return f"block{'s' if blocks[1:] else ''} {names}{rest}"
+    return f"block{'s' if len(blocks) > 1 else ''} {names}{rest}"

@@ -9,13 +9,14 @@ import click
 
 from ..display import counted
 from ..files.config import settings_of
-from ..files.page_images import ImageLayout, encode_image
+from ..files.page_images import ImageLayout, encode_image, places_text
 from ..files.transfer import encode_file
 from ..model.code import Code
 from ..model.options import OPTIONS, Scope
 from ..model.refusal import flag_words
+from ..progress import note
 from .common import json_option, print_json, print_table, with_code
-from .page_images import is_image, layout_options
+from .page_images import PAGES, is_image, layout_options
 
 IMAGE_OPTIONS = ("page_map", "page_blocks", "rounds")
 """These options leave the levels as they are, but an image is not decoded without them."""
@@ -32,20 +33,34 @@ IMAGE_OPTIONS = ("page_map", "page_blocks", "rounds")
     help="The levels: .csv (a block in each row), .npy, or .hex for $readmemh. With --page-map, "
     ".bin is an image of NAND pages.",
 )
+@click.option(
+    "--format",
+    type=click.Choice([PAGES], case_sensitive=False),
+    help="Write an image of NAND pages, whatever its name.",
+)
 @layout_options
 @with_code
 @json_option
-def encode(code: Code, file: Path, output: Path, as_json: bool, **placing: int | None) -> None:
+def encode(
+    code: Code, file: Path, output: Path, format: str | None, as_json: bool, **placing: Any
+) -> None:
     """Turn a file into the levels or NAND pages to program. Zeros pad the last block."""
-    layout = ImageLayout(code, **placing) if is_image(code, output, placing) else None
+    layout = ImageLayout(code, **placing) if is_image(code, output, placing, format) else None
+    if layout:
+        _warn_of_marker(layout)
     encoding = encode_image(layout, file, output) if layout else encode_file(code, file, output)
     cells = encoding.blocks * code.cells_per_block
-    document, wrote, flags = asdict(encoding), f"{cells:,} levels", {"bytes": encoding.bytes}
+    document, wrote = asdict(encoding), f"{cells:,} levels"
+    flags: dict[str, Any] = {"bytes": encoding.bytes}
     if layout:
-        lines, pages = encoding.blocks // layout.settings.page_blocks, layout.settings.pages
-        document |= {"word_lines": lines, "pages": pages, "page_size": layout.page_size}
-        wrote = f"{counted(lines, 'word line')} of {pages} × {layout.page_size:,} bytes"
-        flags |= placing | {key: getattr(code.options, key) for key in IMAGE_OPTIONS}
+        lines = layout.place_of(encoding.blocks // layout.settings.page_blocks - 1) + 1
+        pages, page_size = layout.settings.pages, layout.page_size.total
+        document |= {"word_lines": lines, "pages": pages, "page_size": page_size}
+        wrote = f"{counted(lines, 'word line')} of {pages} × {page_size:,} bytes"
+        if bad := lines - layout.lines_before(lines):
+            wrote += f", {bad:,} of them skipped,"
+        flags |= placing | {"format": format, "skip": [*map(places_text, layout.skipped)]}
+        flags |= {key: getattr(code.options, key) for key in IMAGE_OPTIONS}
     command = decode_command(code, output, file, flags)
     if as_json:
         print_json(document | {"cells": cells, "decode": command})
@@ -60,6 +75,16 @@ def encode(code: Code, file: Path, output: Path, as_json: bool, **placing: int |
     )
 
 
+def _warn_of_marker(layout: ImageLayout) -> None:
+    likely = layout.page_size.likely_parts()
+    if likely and layout.settings.page_bytes > likely.main:
+        note(
+            f"warning: the code runs past byte {likely.main:,} of each page, where the spare area "
+            f"is likely to begin, and overwrites the bad-block marker there. Give --page-size "
+            f"{likely} to step over it."
+        )
+
+
 def decode_command(code: Code, levels: Path, file: Path, flags: dict[str, Any]) -> str:
     """Return the command that decodes the levels. Its output never replaces the original file."""
     settings = {
@@ -69,4 +94,6 @@ def decode_command(code: Code, levels: Path, file: Path, flags: dict[str, Any]) 
     }
     back = levels.with_name(f"{file.stem}.decoded{file.suffix}")
     dump, output = (f"./{path}" if str(path)[0] == "-" else str(path) for path in (levels, back))
-    return shlex.join(["rmhdl", "decode", dump, "-o", output, *flag_words(flags | settings)])
+    skips = [word for places in flags.get("skip", ()) for word in ("--skip", places)]
+    words = flag_words(flags | settings | {"skip": None})
+    return shlex.join(["rmhdl", "decode", dump, "-o", output, *words, *skips])

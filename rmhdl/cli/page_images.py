@@ -9,31 +9,40 @@ import click
 
 from ..display import counted
 from ..errors import OptionError
+from ..files.forms import SUFFIXES
+from ..files.image_decoder import ImageDecoder
+from ..files.image_diagnosis import slip_text
+from ..files.image_rounds import Offsets
 from ..files.offsets import list_or_file, offsets_text, read_offsets
-from ..files.page_images import (
-    MOST_ADDRESS,
-    MOST_PAGE_BYTES,
-    SUFFIXES,
-    ImageDecoder,
-    ImageLayout,
-    ImageRound,
-)
+from ..files.page_images import MOST_ADDRESS, ImageLayout, PageSize, parse_places
 from ..files.transfer import Recovery
 from ..model.code import Code
 from ..model.nand.steering import MOST_PITCH
 from ..model.refusal import flag
 from .common import Command
 
-AN_IMAGE = f"a page image, which takes --page-map and a name ending in {' or '.join(SUFFIXES)}"
+PAGES = "pages"
+"""This is the `--format` of an image."""
+IMAGE_SUFFIXES = (".bin", ".img")
+OTHER_SUFFIXES = (".csv", ".tsv", ".txt", ".lvm", *SUFFIXES)
+AN_IMAGE = "a page image, which takes --page-map, and --format pages or a name in .bin or .img"
 
 
 def layout_options(command: Command) -> Command:
     command = click.option(
+        "--skip",
+        multiple=True,
+        metavar="FIRST-LAST",
+        callback=lambda _context, _option, texts: tuple(map(parse_places, texts)),
+        help="Page images: these word lines, counted from 0, are bad. They hold nothing and take "
+        "no address. Repeat it for each bad block.",
+    )(command)
+    command = click.option(
         "--page-size",
-        type=click.IntRange(1, MOST_PAGE_BYTES),
-        metavar="BYTES",
-        help="Page images: a page's length on the chip, spare area included.  "
-        "[default: what the code needs]",
+        metavar="MAIN+SPARE",
+        callback=lambda _context, _option, text: None if text is None else PageSize.parse(text),
+        help="Page images: a page's bytes on the chip, such as 16384+2048. One number is their "
+        "sum, and spares no bad-block marker.  [default: what the code needs]",
     )(command)
     return click.option(
         "--address",
@@ -66,22 +75,25 @@ def round_options(command: Command) -> Command:
     )(command)
 
 
-def is_image(code: Code, path: Path, flags: Mapping[str, Any], format: str | None = None) -> bool:
-    """Tell whether a file is a page image. If it is not, refuse the `flags` that need one. A file
-    with a `format` holds charges, whatever its name."""
-    if code.options.page_map and path.suffix.lower() in SUFFIXES and not format:
+def is_image(code: Code, path: Path, flags: Mapping[str, Any], format: str | None) -> bool:
+    """Tell whether a file is a page image. If it is not, refuse the `flags` that need one."""
+    if format == PAGES and not code.options.page_map:
+        raise OptionError("--format pages needs --page-map")
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    seems_so = suffix in IMAGE_SUFFIXES or (flags["page_size"] and suffix not in OTHER_SUFFIXES)
+    if format == PAGES or (code.options.page_map and seems_so and not format):
         return True
     if given := [key for key, value in flags.items() if value not in (None, ())]:
         raise OptionError(f"{flag(given[0])} needs {AN_IMAGE}")
     return False
 
 
-def image_decoder(
+def offsets_of(
     layout: ImageLayout,
     images: Sequence[Path],
     offsets: Sequence[list[int] | Path],
     pitch: int | None,
-) -> ImageDecoder:
+) -> list[Offsets]:
     """Only advice depends on the offsets, so without a pitch they may all be left out."""
     missing = len(images) - len(offsets)
     if missing not in (0, 1) and (offsets or pitch):
@@ -90,8 +102,7 @@ def image_decoder(
             f"{counted(len(images), 'image')} and {len(offsets)} --offsets"
         )
     zeros = [0] * len(layout.settings.read_levels)
-    read = [read_offsets(layout.nand.model, given) for given in [*[zeros] * missing, *offsets]]
-    return ImageDecoder(layout, list(map(ImageRound, images, read)), pitch)
+    return [read_offsets(layout.nand.model, given) for given in [*[zeros] * missing, *offsets]]
 
 
 def advice_document(decoder: ImageDecoder) -> dict[str, Any]:
@@ -99,22 +110,49 @@ def advice_document(decoder: ImageDecoder) -> dict[str, Any]:
     return {
         "rounds": len(decoder.rounds),
         "next_offsets": [median_low(column) for column in zip(*lines.values())] or None,
-        "read_again": [{"address": address, "offsets": row} for address, row in lines.items()],
+        "read_again": [_line_document(decoder.layout, *line) for line in lines.items()],
     }
 
 
-def loss_text(decoder: ImageDecoder, recovery: Recovery, listed: Path | None) -> str:
+def _line_document(layout: ImageLayout, address: int, offsets: list[int]) -> dict[str, Any]:
+    place = {"word_line": layout.place_of(address - layout.address)} if layout.skipped else {}
+    return {"address": address, "offsets": offsets} | place
+
+
+def find_slip(decoder: ImageDecoder, recovery: Recovery) -> str | None:
+    """Say if the addresses have slipped. No other offsets would help those word lines."""
+    if not recovery.lost_blocks:
+        return None
+    if slip := slip_text(decoder.rounds[0], decoder.good_lines, recovery.uncorrectable):
+        end = decoder.layout.address + decoder.good_lines
+        decoder.next_offsets = {at: row for at, row in decoder.next_offsets.items() if at < end}
+    return slip
+
+
+def loss_text(
+    decoder: ImageDecoder, recovery: Recovery, slip: str | None, listed: Path | None
+) -> str:
     """Say what was lost, and what to read next. `listed` has each word line's own offsets."""
     text = f"{recovery.lost_blocks:,} of {recovery.blocks:,} blocks lost"
+    if slip:
+        return f"{text}. {slip}"
+    layout = decoder.layout
     if offsets := advice_document(decoder)["next_offsets"]:
         lines, rounds = counted(len(decoder.next_offsets), "word line"), len(decoder.rounds) + 1
         what = f"the {lines} in {listed}" if listed else "every word line at the new offsets"
         text += (
             f". Read {what}, and add that image with --offsets {listed or offsets_text(offsets)}"
         )
-        text += f" --rounds {rounds}" if rounds > decoder.layout.settings.rounds else ""
+        text += f" --rounds {rounds}" if rounds > layout.settings.rounds else ""
+        text += ". Addresses do not count skipped word lines" if listed and layout.skipped else ""
     elif recovery.uncorrectable and not decoder.pitch:
         text += ". Give --pitch to be told the offsets to read next"
+    erased = next(iter(recovery.erased), recovery.blocks) // layout.settings.page_blocks
+    if not layout.settings.code.options.crc and erased + 1 < decoder.good_lines:
+        text += (
+            f". If word line {layout.place_of(erased)} begins a bad block that was skipped, all "
+            "after it is wrong until you give --skip"
+        )
     if recovery.mostly_lost:
         text += (
             ". If more rounds do not help, check --address, --page-map, --page-size and the "

@@ -18,13 +18,19 @@ from ..text import user_path
 
 class _Whole(click.types.IntParamType):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        with suppress(ValueError):  # click has the words for what is no number.
-            value = parse_whole(str(value))
-        return super().convert(value, param, ctx)
+        return super().convert(_number(value), param, ctx)
 
 
-class _WholeRange(_Whole, click.IntRange):
-    name = click.IntRange.name
+class _WholeRange(click.IntRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(_number(value), param, ctx)
+
+
+def _number(value: Any) -> Any:
+    try:
+        return parse_whole(str(value))
+    except ValueError:  # click has the words for what is no number.
+        return value
 
 
 class _UserPath(click.Path):

@@ -98,7 +98,8 @@ class DelimitedText:
         if controls > 1 + len(start) // 50 or 3 * foreign > len(start):
             raise InputError(
                 f"{self.path} is binary, of no known form; "
-                "if it holds raw readings, give --format u8, u16le or u16be"
+                "if it holds raw readings, give --format u8, u16le or u16be; "
+                "if NAND pages, give `decode` --format pages and --page-map"
             )
 
 

@@ -57,9 +57,7 @@ def _other_strengths(
 
 def _evidence(code: Code, sample: np.ndarray) -> float:
     """Return the bits by which random words would be less likely to lie so near to codewords."""
-    decoded, inner = decode_blocks(code, sample), code.inner
-    symbol_bits = log2(inner.alphabet)
-    parity = (inner.length - inner.dimension) * symbol_bits
+    decoded = decode_blocks(code, sample)
     read = ~decoded.uncorrectable
     # A block that repeats says nothing more, and all zeros or all ones may be in every code.
     errors = {
@@ -67,7 +65,11 @@ def _evidence(code: Code, sample: np.ndarray) -> float:
         for message, count in zip(decoded.messages[read], decoded.corrected[read])
         if 0 < np.unpackbits(message).sum() < code.message_bits
     }
-    return sum(
-        max(0, parity - log2(comb(inner.length, count) * (inner.alphabet - 1) ** count))
-        for count in errors.values()
-    )
+    return sum(parity_evidence(code, count) for count in errors.values())
+
+
+def parity_evidence(code: Code, errors: int) -> float:
+    """Return the bits by which a random word is unlikely to lie so few errors from a codeword."""
+    inner = code.inner
+    parity = (inner.length - inner.dimension) * log2(inner.alphabet)
+    return max(0, parity - log2(comb(inner.length, errors) * (inner.alphabet - 1) ** errors))

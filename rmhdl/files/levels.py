@@ -18,7 +18,7 @@ def write_blocks(path: Path, batches: Iterable[np.ndarray], levels: int) -> None
     if write is None:
         raise InputError(
             f"cannot write levels as {path.suffix}: use .csv, .npy or .hex. "
-            "With --page-map, .bin is an image of NAND pages"
+            "With --page-map, .bin or --format pages gives an image of NAND pages"
         )
     with replacing(path) as scratch, scratch.open("wb") as file:
         write(file, batches, levels)

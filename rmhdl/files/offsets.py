@@ -1,9 +1,10 @@
 """A round of NAND reads has one list of offsets, or a CSV file with a row for each word line."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from ..arguments import parse_whole
 from ..errors import InputError
 from ..model.nand.word_lines import NandModel
 from ..text import line_error, quoted, read_lines, user_path
@@ -12,15 +13,43 @@ from .atomic import replacing
 LineOffsets = dict[int, list[int]]
 """Each word line's address has its offsets."""
 
-NUMBERS = re.compile(r"\s*[-+]?\d{1,10}\s*(,\s*[-+]?\d{1,10}\s*)*", re.ASCII)
+SEPARATORS = re.compile(r"""[,;|\s"']+""")
 
 
 def list_or_file(text: str) -> list[int] | Path:
-    if NUMBERS.fullmatch(text):
-        return [int(word) for word in text.split(",")]
+    if offsets := _numbers(text.split(",")):
+        return offsets
     if "," in text and not user_path(text).exists():
         raise InputError(f"--offsets takes whole numbers or a file's name, not {quoted(text)}")
     return user_path(text)
+
+
+def _numbers(words: Sequence[str]) -> list[int] | None:
+    try:
+        return [parse_whole(word.replace("−", "-")) for word in words]
+    except ValueError:
+        return None
+
+
+def _rows(path: Path) -> Iterator[tuple[int, list[int]]]:
+    """Yield the numbers of each row, with its line. Anything may stand above a header."""
+    stray, has_begun = None, False
+    for number, line in enumerate(read_lines(path), 1):
+        words = [word for word in SEPARATORS.split(line) if word]
+        if not words or words[0].startswith("#"):
+            continue
+        if row := _numbers(words):
+            if stray:
+                break
+            has_begun = True
+            yield number, row
+        elif words[0].casefold().startswith("addr") and not has_begun:
+            stray = None
+        else:
+            complaint = f"{quoted(line.strip())} is no address and offsets"
+            stray = stray or line_error(path, number, complaint)
+    if stray:
+        raise stray
 
 
 def read_offsets(model: NandModel, given: list[int] | Path) -> list[int] | LineOffsets:
@@ -30,12 +59,7 @@ def read_offsets(model: NandModel, given: list[int] | Path) -> list[int] | LineO
         except InputError as error:
             raise InputError(f"--offsets {offsets_text(given)}: {error}") from None
     found: LineOffsets = {}
-    for number, line in enumerate(read_lines(given), 1):
-        if not line.strip() or (number == 1 and line.startswith("address")):
-            continue
-        if not NUMBERS.fullmatch(line):
-            raise line_error(given, number, f"{quoted(line.strip())} is no address and offsets")
-        address, *offsets = map(int, line.split(","))
+    for number, (address, *offsets) in _rows(given):
         if address in found:
             raise line_error(given, number, f"address {address} comes twice")
         try:

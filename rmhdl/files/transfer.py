@@ -1,7 +1,7 @@
 """A file becomes levels, and a dump of charges becomes the file again, in flat memory."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,14 @@ import numpy as np
 from ..batch import codec
 from ..batch.blocks import DecodedBlocks, decode_blocks, encode_blocks
 from ..model.code import Code
+from ..model.symbols import ceil_div
 from ..progress import note, progress
 from .diagnosis import better_options, sample_of
 from .dump import read_blocks
 from .levels import write_blocks
 from .messages import messages_of, read_chunks, write_messages
 from .numbers import overflows
+from .runs import Runs
 from .source import Source
 
 
@@ -35,8 +37,8 @@ class Recovery:
     corrected_blocks: int = 0
     most_corrected: int = 0
     """One block had this many symbols corrected, which shows how near to t the dump came."""
-    uncorrectable: list[int] = field(default_factory=list)
-    erased: list[int] = field(default_factory=list)
+    uncorrectable: Runs = field(default_factory=Runs)
+    erased: Runs = field(default_factory=Runs)
     lost_blocks: int = 0
     """This many blocks are uncorrectable or erased. Once a file is written, only its own count."""
     fits_better: str | None = None
@@ -55,15 +57,20 @@ class Recovery:
             )
 
     def document(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        facts = self.facts().items()
+        return {key: list(value) if isinstance(value, Runs) else value for key, value in facts}
+
+    def facts(self) -> dict[str, Any]:
+        """Return the document with its lists of blocks still as `Runs`."""
+        return {key: value for key, value in vars(self).items() if value is not None}
 
     def add(self, decoded: DecodedBlocks) -> None:
         self.corrected_symbols += int(decoded.corrected.sum())
         self.corrected_blocks += int(np.count_nonzero(decoded.corrected))
         self.most_corrected = int(decoded.corrected.max(initial=self.most_corrected))
-        self.uncorrectable += (self.blocks + np.flatnonzero(decoded.uncorrectable)).tolist()
-        self.erased += (self.blocks + np.flatnonzero(decoded.erased)).tolist()
-        self.lost_blocks = len(self.uncorrectable) + len(self.erased)
+        self.uncorrectable.extend(self.blocks, decoded.uncorrectable)
+        self.erased.extend(self.blocks, decoded.erased)
+        self.lost_blocks += int(np.count_nonzero(decoded.uncorrectable | decoded.erased))
         self.blocks += len(decoded.messages)
 
 
@@ -133,10 +140,14 @@ def write_recovered(
 
     def messages() -> Iterator[np.ndarray]:
         for decoded in batches:
+            is_wanted = size is None or recovery.blocks * code.message_bits < 8 * size
             recovery.add(decoded)
-            yield np.unpackbits(decoded.messages, 1, code.message_bits, "little")
+            if is_wanted:
+                yield np.unpackbits(decoded.messages, 1, code.message_bits, "little")
 
     recovery.bytes = write_messages(output, messages(), size)
-    bad = recovery.uncorrectable + recovery.erased
-    recovery.lost_blocks = sum(block * code.message_bits < 8 * recovery.bytes for block in bad)
+    end = ceil_div(8 * recovery.bytes, code.message_bits)
+    recovery.lost_blocks = recovery.uncorrectable.count_below(end) + recovery.erased.count_below(
+        end
+    )
     return recovery
