@@ -1,12 +1,15 @@
 """`rmhdl trace` follows one block through every stage."""
 
 import re
+import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
 import numpy as np
 
+from ..arguments import parse_whole
 from ..channel.models.kendall import Kendall
 from ..errors import InputError, OptionError
 from ..model.code import Code
@@ -73,11 +76,11 @@ def _message(code: Code, text: str) -> bytes:
 def _charges(text: str) -> Sequence[float]:
     charges = []
     for place, item in enumerate(re.split(r"\s*,\s*|\s+", text.strip().strip("[]").strip()), 1):
-        try:
-            charge = float(item)
-        except ValueError:
-            charge = np.nan
-        if not np.isfinite(charge):
+        charge = np.nan
+        for parse in (float, parse_whole):  # A whole number stays whole, so that it is exact.
+            with suppress(ValueError):
+                charge = parse(item)
+        if not abs(charge) < sys.float_info.max:
             raise InputError(f"item {place} of --charges is {quoted(item)}, which is not a number")
-        charges.append(int(item) if item.isdecimal() else charge)
+        charges.append(charge)
     return charges

@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 
 from ..model.code import Code
 from ..model.constructions.inversion_code import InversionCode
+from ..model.constructions.polynomial import PolynomialCode
 from ..model.trace import CHANGED, Trace, short_hex
 
 # Each stage has a label, and the step that leads to it.
@@ -22,13 +23,14 @@ STAGES = {
     "received": ("received $y$", "quantizer"),
     "corrected": ("corrected", "inner decoder"),
 }
+SUMS = {"codeword": r"running sums $P\sigma$", "received": r"running sums $P\sigma'$"}
 BARS = ("level", "charge")
 MOST_CELLS = 64
 MOST_WIDE_CELLS = 24
 INK, FAINT, PLAIN, BAR = "#222222", "#777777", "#eef2f6", "#9db8d2"
 WRONG, MENDED = "#d55e00", "#007f5f"
 # The axes count in inches, from the top left.
-MARGIN, LABELS, TITLE, BOX, TALL_BOX, BAR_ROW, GAP = 0.2, 1.7, 0.85, 0.3, 0.5, 1.15, 0.3
+MARGIN, LABELS, TITLE, BOX, BAR_ROW, GAP = 0.2, 1.7, 0.85, 0.3, 1.15, 0.3
 BRAID = 1.9
 
 
@@ -42,9 +44,10 @@ def draw(steps: Trace, code: Code) -> Figure:
     moved = _moved(steps, code, group)
 
     narrow = len(cells) > MOST_WIDE_CELLS
-    pitch = 0.19 if narrow else max(0.42, min(0.8, 5.4 / len(cells)))
+    pitch = 0.07 + 0.06 * len(str(code.cells)) if narrow else max(0.42, min(0.8, 5.4 / len(cells)))
+    tall = 0.28 + 0.055 * max(map(len, columns["codeword"])) if narrow else BOX
     heights = {
-        stage: BAR_ROW if stage in BARS else TALL_BOX if narrow and "σ" not in stage else BOX
+        stage: BAR_ROW if stage in BARS else BOX if "σ" in stage else tall
         for stage in STAGES
         if stage in columns
     }
@@ -68,6 +71,8 @@ def draw(steps: Trace, code: Code) -> Figure:
         label, step = STAGES[stage]
         if not isinstance(code, InversionCode) and stage in ("x_σ", "level", "received"):
             step = ""  # The others have steps of their own in these places.
+        if isinstance(code, PolynomialCode):  # Its symbols go with places in σ, not with cells.
+            label = SUMS.get(stage, label)
         _write(axes, LABELS - 0.1, top + heights[stage] / 2, label, ha="right")
         _write(axes, LABELS, top - GAP / 2, step and f"↓ {step}", ha="left", color=FAINT, size=8)
         items = [columns[stage][cell] for cell in cells]
@@ -75,7 +80,7 @@ def draw(steps: Trace, code: Code) -> Figure:
         if stage in BARS:
             row.bars(items, [stage == "charge" and moved[cell] for cell in cells])
         else:
-            row.boxes(items, MENDED if stage == "corrected" else None)
+            row.boxes(items, MENDED if stage == "corrected" else PLAIN)
     if "σ" in columns:
         _draw_braid(axes, columns, right + 0.6, TITLE + GAP, bottom)
     return figure
@@ -88,11 +93,11 @@ class _Row:
         self.axes, self.places, self.size = axes, places, size
         self.width, self.top, self.height = 0.88 * pitch, top, height
 
-    def boxes(self, items: Sequence[str], color: str | None) -> None:
-        """Show each item in a box, which is coloured if the item changed."""
+    def boxes(self, items: Sequence[str], color: str) -> None:
+        """Show each item in a box, which has another colour if the item is wrong."""
         for x, item in zip(self.places, items):
             if item:
-                paint = color or (WRONG if item.startswith(CHANGED) else PLAIN)
+                paint = WRONG if item.startswith(CHANGED) else color
                 self._fill(x, self.height, paint)
                 _write(
                     self.axes,
@@ -102,7 +107,7 @@ class _Row:
                     color=INK if paint == PLAIN else "white",
                     family="monospace",
                     size=self.size,
-                    rotation=90 * (self.height == TALL_BOX),
+                    rotation=90 * (self.height > BOX),
                 )
 
     def bars(self, items: Sequence[str], moved: Sequence[bool]) -> None:
@@ -158,7 +163,10 @@ def _moved(steps: Trace, code: Code, group: int) -> list[bool]:
 def _busiest(marked: Sequence[bool]) -> range:
     """Return the stretch of at most `MOST_CELLS` that has the most marks."""
     length = min(len(marked), MOST_CELLS)
-    start = int(np.argmax(np.convolve(marked, np.ones(length), "valid")))
+    counts = np.convolve(marked, np.ones(length), "valid")
+    start = int(np.argmax(counts))
+    if counts[start]:  # Of the stretches that have the same marks, take the middle one.
+        start += int(np.argmin(np.r_[counts[start:] == counts[start], False])) // 2
     return range(start, start + length)
 
 

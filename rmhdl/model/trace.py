@@ -60,7 +60,7 @@ class Trace(ShownAsTable):
 
     def columns(self) -> dict[str, list[str]]:
         """Return each stage as text, with an item for each i of each group. A mark stands before
-        an item that was read otherwise than it was written."""
+        an item that differs from what was written."""
         code = self._code
         written = {
             "codeword": _symbols(code, self.codeword),
@@ -72,6 +72,7 @@ class Trace(ShownAsTable):
         if self.received is not None:
             vectors, permutations = self.read_inversion_vectors, self.read_permutations
             received, mended = _symbols(code, self.received), _symbols(code, self._mended)
+            changes = zip(_marked(mended, written["codeword"]), mended, received)
             read = {
                 "charge": [
                     str(x) if isinstance(x, int) else f"{float(x):g}" for x in self._charges
@@ -79,7 +80,7 @@ class Trace(ShownAsTable):
                 "σ'": permutations and _marked(_items(permutations), written["σ"]),
                 "x_σ'": vectors and _marked(_items(["", *x] for x in vectors), written["x_σ"]),
                 "received": _marked(received, written["codeword"]),
-                "corrected": [now * (now != then) for now, then in zip(mended, received)],
+                "corrected": [item if now != then else "" for item, now, then in changes],
             }
         return {name: items for name, items in (written | read).items() if items}
 

@@ -13,7 +13,7 @@ SMALL = "trace", "--cells", 8, "--t", 1
 
 
 def test_json_has_the_stages_of_a_trace(rmhdl):
-    steps = rmhdl(*SMALL, "--message", "0x52 00", "--charges", "7,2,4,1,6,3.5,0,5", "--json").json
+    steps = rmhdl(*SMALL, "--message", "0x52 00", "--charges", "0x7,2,4,1,6,3.5,0,5", "--json").json
     written = ["message", "codeword", "inversion_vectors", "permutations", "levels"]
     assert list(steps) == written + READ
     assert (steps["swaps"], steps["corrected_at"]) == (1, [7])
