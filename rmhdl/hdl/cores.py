@@ -158,9 +158,7 @@ class DecoderPipeline(wiring.Component):
         detector = ErasedBlockDetector(layout, code.cells_per_block)
         drive(m, self.erased_below, detector.erased_below)
         erased = chain(m, charges, erasure=detector)
-        stuck = StuckBlockDetector(
-            layout, code.cells, code.groups, self._plan.spare_lanes, detector.latency
-        )
+        stuck = StuckBlockDetector(layout, code.cells, code.groups, detector.latency)
         drive(m, Cat(erased.data, chain(m, charges, stuck=stuck).data), checks.data)
         pulse(m, checks, erased.valid)
 

@@ -9,7 +9,7 @@ from ..model.constructions.dense import DenseCode
 from ..model.constructions.dense_layout import Place
 from ..model.symbols import ceil_div
 from .depths import RAM_LATENCY, SEQUENCER_LATENCY, first_to_last, tree_depth
-from .gearing import CURSOR_LATENCY, Gearing
+from .gearing import CURSOR_LATENCY, Gearing, packer_width
 from .inner import inner_plan
 from .logic import Logic, memory_logic
 from .plan import Plan
@@ -72,19 +72,21 @@ def block_slots(code: DenseCode) -> Iterator[Slot]:
 
 
 class DensePlan(Plan):
-    """A *lap* is the beats of one group, or one beat of several groups. Most laps of a block
-    are alike, and only those that hold fill or parity differ. So each table of the cores has a
-    *section* for each kind of lap, with a row for each of that lap's beats.
+    """Most laps of a block are alike, and only those that hold fill or parity differ. So each table
+    of the cores has a *section* for each kind of lap, with a row for each of that lap's beats.
     """
 
     def __init__(self, code: DenseCode) -> None:
         super().__init__(code)
-        self.ranks = RankPlan(code.cells, self.lanes, code.charge_bits)
+        self.ranks = RankPlan(self.laps, code.charge_bits)
         slots = iter([*block_slots(code), *[SPARE_LANE] * self.spare_lanes])
         numbers: dict[tuple[Beat, ...], int] = {}
         self.section_of_lap = []
-        for _ in range(self.cell_beats // self.ranks.beats):
-            beats = tuple(tuple(islice(slots, self.lanes)) for _ in range(self.ranks.beats))
+        for first in range(0, self.cell_beats, self.laps.beats):
+            count = min(self.laps.beats, self.cell_beats - first)
+            beats = tuple(tuple(islice(slots, self.lanes)) for _ in range(count))
+            if count < self.laps.beats:  # The rows past the block's end are never read.
+                beats += next(iter(numbers))[count:]
             self.section_of_lap.append(numbers.setdefault(beats, len(numbers)))
         self.sections = list(numbers)
         self.beats = [beat for section in self.sections for beat in section]
@@ -97,7 +99,7 @@ class DensePlan(Plan):
 
         bch = code.bch
         sizes = self._chunk_sizes(lambda cell: cell.residue_bits)
-        width = _packer_width(sizes)
+        width = packer_width(sizes)
         self.cell_gearing = Gearing(sizes, width, bch.length, bch.length)
         self.inner_encoder = inner_plan(bch, width, bch.dimension, self.port_period)
         # The entries that hold parity may hold data above it, so the parity is corrected too.
@@ -105,7 +107,7 @@ class DensePlan(Plan):
 
         taken = self._chunk_sizes(lambda cell: cell.bits_taken)
         given = self._chunk_sizes(lambda cell: cell.bits_given)
-        self.beats_per_word = ceil_div(max(*taken, _packer_width(given)), self.data_width)
+        self.beats_per_word = ceil_div(max(*taken, packer_width(given)), self.data_width)
         width = self.beats_per_word * self.data_width
         self.run_gearing = Gearing(taken, width, code.layout.bits, code.payload_bits)
         self.bus_gearing = Gearing(given, width, code.payload_bits, code.payload_bits)
@@ -140,8 +142,9 @@ class DensePlan(Plan):
 
     def _block_sizes(self, bits: Callable[[Slot], int]) -> Iterator[int]:
         """Yield the size of each beat's chunk, from the block's first beat to its last."""
-        sizes, beats = self._chunk_sizes(bits), self.ranks.beats
-        return (x for at in self.section_of_lap for x in sizes[at * beats : (at + 1) * beats])
+        sizes, beats = self._chunk_sizes(bits), self.laps.beats
+        laps = (x for at in self.section_of_lap for x in sizes[at * beats : (at + 1) * beats])
+        return islice(laps, self.cell_beats)
 
     @cached_property
     def align_latency(self) -> int:
@@ -203,7 +206,7 @@ class DensePlan(Plan):
         yield from memory_logic(2 * self.payload_beats, self.data_width)
         yield from self.run_gearing.logic()
         # If a beat holds whole groups, each lane's radix and weight are nearly constant.
-        per_bit = 3 if self.ranks.beats > 1 else 1.5
+        per_bit = 3 if self.laps.beats > 1 else 1.5
         yield "doublings", per_bit * self.lanes * self.run_bits * self.ranks.entry_bits
         yield from self._residue_logic(self.encode_latency)
         yield from self.inner_encoder.encoder_logic()
@@ -214,7 +217,7 @@ class DensePlan(Plan):
         yield from self._residue_logic(self.cell_beats + self.decode_latency)
         yield from self.inner.decoder_logic()
         yield from memory_logic(self.inner.words, self.inner.width)
-        adders = self.ranks.entry_bits + self.scan_levels if self.ranks.beats > 1 else 1
+        adders = self.ranks.entry_bits + self.scan_levels if self.laps.beats > 1 else 1
         yield "weighted sums", 2 * self.lanes * self.run_bits * adders
         yield from self.bus_gearing.logic()
 
@@ -224,8 +227,3 @@ class DensePlan(Plan):
         yield from self.cell_gearing.logic()
         if self.keeps_entries:
             yield from memory_logic(waiting_beats, self.lanes * self.ranks.entry_bits)
-
-
-def _packer_width(sizes: list[int]) -> int:
-    """A packer's word holds any chunk, and a block's first chunk must not fill it."""
-    return max(*sizes, sizes[0] + 1)

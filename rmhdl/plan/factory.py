@@ -8,25 +8,21 @@ from ..errors import OptionError
 from ..model.code import Code
 from ..model.constructions.balanced import BalancedCode
 from ..model.constructions.dense import DenseCode
-from ..model.constructions.gray import GrayCode
+from ..model.constructions.inversion_code import InversionCode
 from ..model.constructions.polynomial import PolynomialCode
-from ..model.constructions.quantized import QuantizedCode
-from ..model.constructions.threshold import ThresholdCode
 from ..model.inner.bch_sizing import BINARY_ALPHABETS
 from ..model.options import Options
 from ..model.refusal import flag
 from .balanced import BalancedPlan
 from .dense import DensePlan
 from .inner import INNER_PLANS
-from .inversions import GrayPlan, QuantizedPlan, ThresholdPlan
+from .inversions import InversionPlan
 from .plan import Plan
 from .polynomial import PolynomialPlan
 
 PLANS = ByModel[type[Plan]](
     {
-        GrayCode: GrayPlan,
-        ThresholdCode: ThresholdPlan,
-        QuantizedCode: QuantizedPlan,
+        InversionCode: InversionPlan,
         PolynomialCode: PolynomialPlan,
         BalancedCode: BalancedPlan,
         DenseCode: DensePlan,

@@ -1,15 +1,21 @@
 """A gearing says how chunks of bits lie in words of another width."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import gcd, log2
 
 from ..model.symbols import ceil_div
-from .depths import shift_latency
+from .depths import SEQUENCER_LATENCY, shift_latency
 from .logic import Logic
 
 CURSOR_LATENCY = 2
 WORD_LATENCY = WINDOW_LATENCY = 1
 """A packer registers each word that it gives, and an unpacker each word that it takes."""
+SHUFFLE_LATENCY = SEQUENCER_LATENCY + 1
+
+
+def packer_width(sizes: Sequence[int], unit: int = 1) -> int:
+    """Return the narrowest word that holds any chunk, and that a block's first does not fill."""
+    return max(*sizes, sizes[0] + unit)
 
 
 class Gearing:

@@ -26,7 +26,6 @@ from dataclasses import dataclass
 from ..model.symbols import ceil_div
 
 RELEASE_CYCLES = 3
-SHORTEST_PERIOD = 4
 ENGINE_BACKLOG = 3
 """Each engine has room for at least this many blocks, so that quick ones make up for slow ones."""
 

@@ -6,13 +6,15 @@ from functools import cached_property
 
 from ..model.code import Code
 from ..model.symbols import ceil_div
-from .handshakes import SHORTEST_PERIOD, CoreTiming
+from .handshakes import CoreTiming
 from .inner.interface import InnerPlan
+from .laps import Laps
 from .logic import Logic, memory_logic
 
 ROLES = ("encoder", "decoder")
 INTAKE_LATENCY = 1
 EXIT_LATENCY = 4
+"""These two describe the handshakes' own registers, so unlike a stage's they cannot be raised."""
 CRC_LATENCY = 5
 CREDIT_LATENCY = 2
 """The intake counts a released block, and then lets the next one end."""
@@ -31,6 +33,7 @@ class Plan(ABC):
     def __init__(self, code: Code) -> None:
         self.code = code
         self.lanes = code.options.lanes
+        self.laps = Laps(code.cells, self.lanes, code.groups)
         self.cell_beats = ceil_div(code.cells_per_block, self.lanes)
         self.spare_lanes = -code.cells_per_block % self.lanes
         """A block's last beat leaves this many lanes unused. The intake and the exit clear them."""
@@ -38,7 +41,7 @@ class Plan(ABC):
         self.message_beats = ceil_div(code.message_bits, self.data_width)
         self.payload_beats = ceil_div(code.payload_bits, self.data_width)
         """The paths carry the message with its CRC."""
-        self.port_period = max(self.cell_beats, self.payload_beats, SHORTEST_PERIOD)
+        self.port_period = max(self.cell_beats, self.payload_beats)
         """The ports alone need this many cycles a block."""
 
     def _narrowest_bus(self) -> int:

@@ -29,7 +29,7 @@ class PolynomialPlan(Plan):
         self.terms = ceil_div(code.payload_bits, code.field.bits)
         """This many coefficients after a_0 hold message bits. Any further ones are zero."""
         self.beats_per_word = self.payload_beats
-        self.ranks = RankPlan(cells, self.lanes, code.charge_bits)
+        self.ranks = RankPlan(self.laps, code.charge_bits)
         self.inner = inner_plan(code.inner, self.field.bits, cells * self.field.bits, 2 * cells)
 
         # The search for a_0 wipes and scans a bit for each element, and must end within a period.

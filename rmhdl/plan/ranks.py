@@ -1,9 +1,17 @@
 """This plan picks and times the circuits between charges, inversion vectors and levels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from ..model.symbols import ceil_div
-from .depths import RAM_LATENCY, compare_latency, popcount_latency
+from .depths import (
+    RAM_LATENCY,
+    REPLAY_LATENCY,
+    compare_latency,
+    first_to_last,
+    popcount_latency,
+    tree_depth,
+)
+from .laps import Laps
 from .logic import Logic, memory_logic
 
 # Past these sizes a tree of counters in RAM is smaller than logic for every cell.
@@ -13,6 +21,9 @@ MOST_TREE_CHARGE_BITS = 16
 SHALLOW_RAM_BITS = 5
 ARRIVAL_LATENCY = SUM_LATENCY = 1
 """The ranker's window registers each arriving charge, and its tree each entry that it sums."""
+PASS_LATENCY = 1
+"""A tile registers each count as that of its first pass or its second."""
+TILE_ADDER_LUTS = 16
 RECORD_LATENCY = TURN_LATENCY = 1
 """A tier registers its node's record, and then the child to which the cell turns."""
 
@@ -32,19 +43,17 @@ def reverser_latency(cells: int) -> int:
 
 @dataclass(frozen=True)
 class RankPlan:
-    cells: int
-    lanes: int
-    charge_bits: int
+    laps: Laps
+    charge_bits: int = 0
+    """Only the ranker needs this."""
 
     @property
-    def beats(self) -> int:
-        """A group takes this many beats."""
-        return ceil_div(self.cells, self.lanes)
+    def cells(self) -> int:
+        return self.laps.cells
 
     @property
-    def group_lanes(self) -> int:
-        """With more lanes than this, a beat holds several groups side by side."""
-        return min(self.lanes, self.cells)
+    def lanes(self) -> int:
+        return self.laps.lanes
 
     @property
     def entry_bits(self) -> int:
@@ -55,13 +64,32 @@ class RankPlan:
         narrow = self.charge_bits <= MOST_TREE_CHARGE_BITS
         return self.lanes == 1 and self.cells > MOST_WINDOW_CELLS and narrow
 
+    @cached_property
+    def ranks_by_tiles(self) -> bool:
+        """Tiles need fewer comparators than a window, but each has multiplexers and adders."""
+        return self.laps.one_group and self.tiles > 0 and self._tile_luts < self._window_luts
+
+    @property
+    def tiles(self) -> int:
+        """A tile compares beats that are d apart, and in its spare cycles those that are the
+        group's beats less d apart."""
+        return self.laps.beats // 2
+
+    @property
+    def tile_sum_latency(self) -> int:
+        """A tree of adders joins the tiles' first counts, and the count within the beat."""
+        return tree_depth(self.tiles + 1, 2)
+
     @property
     def ranker_latency(self) -> int:
         if self.ranks_by_tree:
             return tree_latency(self.charge_bits) + SUM_LATENCY
-        return (
-            ARRIVAL_LATENCY + compare_latency(self.charge_bits) + popcount_latency(self.cells - 1)
-        )
+        comparing = ARRIVAL_LATENCY + compare_latency(self.charge_bits)
+        if not self.ranks_by_tiles:
+            return comparing + popcount_latency(self.cells - 1)
+        replaying = REPLAY_LATENCY + first_to_last(self.laps.beats)
+        adding = PASS_LATENCY + self.tile_sum_latency + self.tiles
+        return replaying + comparing + popcount_latency(self.lanes) + adding
 
     @property
     def levels_by_tree(self) -> bool:
@@ -79,16 +107,26 @@ class RankPlan:
             return 2 * reverser_latency(self.cells) + tree_latency(self.entry_bits)
         return self.cells * self.link_cycles
 
+    @cached_property
+    def pairs(self) -> int:
+        """A beat must relate this many pairs of cells, at worst."""
+        return sum(max(self.laps.cells_in(lane), default=0) for lane in range(self.lanes))
+
     @property
-    def pairs(self) -> float:
-        """A beat must relate this many pairs of cells."""
-        return self.lanes * (self.cells - (self.group_lanes + 1) / 2)
+    def _window_luts(self) -> float:
+        return self.pairs * (self.charge_bits + 1)
+
+    @property
+    def _tile_luts(self) -> float:
+        pairs = self.lanes * (self.laps.beats * self.lanes - 1) / 2
+        each_lane = 2 * self.charge_bits + self.tiles * (2 * self.charge_bits + TILE_ADDER_LUTS)
+        return pairs * (self.charge_bits + 1) + self.lanes * each_lane
 
     def ranker_logic(self) -> Logic:
         if self.ranks_by_tree:
             yield "ranker's tree", self.charge_bits * (150 + 3 * self.entry_bits)
         else:
-            yield "ranker's window", self.pairs * (self.charge_bits + 1)
+            yield "ranker's window", self._tile_luts if self.ranks_by_tiles else self._window_luts
 
     def leveler_logic(self) -> Logic:
         if self.levels_by_tree:

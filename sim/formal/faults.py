@@ -10,9 +10,9 @@ from unittest.mock import patch
 from amaranth import Const, Module, Signal, Value
 
 from rmhdl.hdl.inner.bch.search import ChienSearch
-from rmhdl.hdl.paper import inversion_counter
-from rmhdl.hdl.paper.cell_logic import GrayLogic
+from rmhdl.hdl.paper import comparators
 from rmhdl.hdl.paper.counter_tree import Tier
+from rmhdl.hdl.paper.gray import GrayMapper
 from rmhdl.hdl.parts.counting import Occupancy, Sequencer
 from rmhdl.hdl.shell import exit as exit_module
 from rmhdl.hdl.shell.exit import Exit
@@ -93,15 +93,15 @@ STALE_COUNTS = _amended("a tier keeps the last group's counts", Tier, _stay_stal
 UNCORRECTED_BIT = _amended("a word's first bit is never corrected", ChienSearch, _skip_first_bit)
 UNCOUNTED_CELL = _wrapped(
     "the window leaves a cell out",
-    inversion_counter,
+    comparators,
     "popcount",
     lambda real, m, bits, *latency: real(m, bits[1:], *latency),
 )
 INVERTED_VALUE = _wrapped(
     "a cell's lowest bit is inverted",
-    GrayLogic,
-    "entry",
-    lambda real, logic, value: real(logic, (value ^ 1)[: len(value)]),
+    GrayMapper,
+    "convert",
+    lambda real, mapper, m, lane, bits: real(mapper, m, lane, (bits ^ 1)[: len(bits)]),
 )
 KEPT_EXCESS = _wrapped(
     "a long packet's end is not dropped",

@@ -8,8 +8,7 @@ from ...plan.dense import STATUS_LATENCY, DensePlan
 from ...plan.depths import RAM_LATENCY
 from ..inner import inner_decoder, inner_encoder
 from ..inner.interface import status_layout
-from ..paper.inversion_counter import InversionCounter
-from ..paper.map_j import PermutationBuilder
+from ..paper.paths import leveler, ranker
 from ..parts.counting import Sequencer
 from ..parts.gearbox import Packer, Unpacker
 from ..parts.registers import delay, delay_flag
@@ -31,13 +30,13 @@ def write_path(m: Module, plan: DensePlan, message: Link) -> Link:
     words = _inner_words(m, plan, entries)
     aligned = chain(m, words, inner_encoder=inner_encoder(plan.inner_encoder), aligner=aligner)
 
-    m.submodules.leveler = leveler = PermutationBuilder(plan.ranks, plan.code.groups)
+    m.submodules.leveler = builder = leveler(plan)
     for port, entry, residue in zip(
-        leveler.input.data, aligned.data.entries, aligned.data.residues
+        builder.input.data, aligned.data.entries, aligned.data.residues
     ):
         drive(m, Cat(residue, entry[len(residue) :]), port)
-    m.d.comb += [leveler.input.valid.eq(aligned.valid), leveler.input.last.eq(aligned.last)]
-    return leveler.output
+    m.d.comb += [builder.input.valid.eq(aligned.valid), builder.input.last.eq(aligned.last)]
+    return builder.output
 
 
 def _run_bits(m: Module, plan: DensePlan, message: Link) -> Link:
@@ -63,7 +62,7 @@ def _inner_words(m: Module, plan: DensePlan, entries: Link) -> Link:
 
 def read_path(m: Module, plan: DensePlan, charges: Link) -> Recovered:
     """charges → entries → residues → inner decoder → entries as written → values → message."""
-    entries = chain(m, charges, ranker=InversionCounter(plan.ranks))
+    entries = chain(m, charges, ranker=ranker(plan))
     decoder = inner_decoder(plan.inner, plan.decoder.slots)
     aligner = Aligner(plan, plan.cell_beats + plan.decode_latency, plan.inner.words)
     restorer, converter, packer = Restorer(plan), RadixToBinary(plan), Packer(plan.bus_gearing)

@@ -44,7 +44,7 @@ class BinaryToRadix(Stage):
 
     def __init__(self, plan: DensePlan) -> None:
         self.plan = plan
-        super().__init__(plan.run_gearing.chunk, entries_layout(plan.ranks), plan.to_radix_latency)
+        super().__init__(plan.run_gearing.chunk, entries_layout(plan.laps), plan.to_radix_latency)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -130,7 +130,7 @@ class RadixToBinary(Stage):
         self.plan = plan
         gearing = plan.bus_gearing
         super().__init__(
-            entries_layout(plan.ranks),
+            entries_layout(plan.laps),
             gearing.chunk,
             plan.to_binary_latency - plan.empty_beats,
             stray=In(1),

@@ -35,7 +35,7 @@ def _residue_bits(cell: Slot) -> int:
 def aligned_layout(plan: DensePlan) -> data.StructLayout:
     """An aligned beat has its entries as they came, and their residues from the codeword."""
     residues = data.ArrayLayout(plan.residue_bits, plan.lanes)
-    return data.StructLayout({"entries": entries_layout(plan.ranks), "residues": residues})
+    return data.StructLayout({"entries": entries_layout(plan.laps), "residues": residues})
 
 
 class ResidueCoder(Stage):
@@ -51,7 +51,7 @@ class ResidueCoder(Stage):
         self.plan = plan
         gearing = plan.cell_gearing
         size = Out(range(gearing.chunk // gearing.unit + 1))
-        super().__init__(entries_layout(plan.ranks), gearing.chunk, plan.residue_latency, size=size)
+        super().__init__(entries_layout(plan.laps), gearing.chunk, plan.residue_latency, size=size)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -85,7 +85,7 @@ class Aligner(Stage):
 
     def __init__(self, plan: DensePlan, waiting_beats: int, waiting_words: int) -> None:
         self.plan, self.waiting_beats, self.waiting_words = plan, waiting_beats, waiting_words
-        entries = In(Beats(entries_layout(plan.ranks)))
+        entries = In(Beats(entries_layout(plan.laps)))
         super().__init__(
             plan.inner.width, aligned_layout(plan), plan.align_latency, entries=entries
         )
@@ -133,7 +133,7 @@ def request(m: Module, gearbox: Unpacker, cells: Sequencer, size: Value) -> None
 class Restorer(Stage):
     """Moves each entry to the nearest that has its corrected residue, and drops its parity bits.
 
-    Ports: `input`, an `aligned_layout`; `output`, values; `stray`, high with a beat in which a
+    Ports: `input`, an `aligned_layout`; `output`, values; `stray`, high with a beat in which an
     entry has two nearest, or one that is out of range.
     Latency: `plan.restore_latency`. Throughput: a beat a cycle.
     """
@@ -143,7 +143,7 @@ class Restorer(Stage):
     def __init__(self, plan: DensePlan) -> None:
         self.plan = plan
         super().__init__(
-            aligned_layout(plan), entries_layout(plan.ranks), plan.restore_latency, stray=Out(1)
+            aligned_layout(plan), entries_layout(plan.laps), plan.restore_latency, stray=Out(1)
         )
 
     def elaborate(self, platform: Any) -> Module:

@@ -42,12 +42,13 @@ class Timetable:
     def __init__(self, m: Module, plan: DensePlan, valid: Value) -> None:
         self._m, self._plan = m, plan
         self._roms = (f"table{number}" for number in count())
-        beat = Counter(m, plan.ranks.beats, valid)
-        lap = Counter(m, len(plan.section_of_lap), valid & beat.last)
+        last = valid & Counter(m, plan.cell_beats, valid).last if plan.laps.restarts else None
+        beat = Counter(m, plan.laps.beats, valid, restart=last)
+        lap = Counter(m, len(plan.section_of_lap), valid & beat.last, restart=last)
         section = lookup(m, lap.index, plan.section_of_lap)
         self._address = History(m, Cat(delay(m, beat.index), section))
         # Each section is padded to a power of two, with rows that the logic needs anyway.
-        unused = (1 << len(beat.index)) - plan.ranks.beats
+        unused = (1 << len(beat.index)) - plan.laps.beats
         half = (1 << len(beat.index)) // 2
         padded = [x for beats in plan.sections for x in (*beats, *beats[half - unused : half])]
         self._beats = padded[: len(padded) - unused]

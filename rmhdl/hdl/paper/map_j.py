@@ -1,72 +1,86 @@
-"""The leveler turns a group's entries, its inversion vector, into its levels, which are ranks."""
+"""The leveler is the paper's map J, from an inversion vector to its permutation."""
 
+from itertools import groupby
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
+from ...model.symbols import ceil_div
 from ...plan.depths import RAM_LATENCY
+from ...plan.laps import checked_laps
 from ...plan.ranks import RankPlan, reverser_latency
 from ..parts.counting import Counter, Sequencer, starts_block
+from ..parts.laps import LapCounter
 from ..parts.registers import History, delay, delay_flag, wire
-from ..parts.stage import Stage, chain, feed
-from ..parts.storage import Ram
+from ..parts.stage import Link, Stage, chain, feed
+from ..parts.storage import Queue, Ram
 from .counter_tree import plant_tree
-from .layouts import entries_layout, groups_of
+from .layouts import entries_layout
 
 
 class PermutationBuilder(Stage):
-    """Short groups, and all with several lanes, pass through a chain that has a link for each
-    later cell. Long groups at one lane walk a tree of counters, from their last cell back.
+    """The leveler computes J: it turns each group's inversion vector x_σ into the permutation σ,
+    given as each cell's level. Level 0 is for the lowest charge.
 
-    Ports: `input`, entries, with no gaps within a block; `output`, levels, likewise.
-    Latency: `plan.leveler_latency`. Throughput: `plan.lanes` cells a cycle.
+    Short groups, and all with several lanes, pass through a chain that has a link for each later
+    cell. Long groups at one lane walk a tree of counters, from their last cell back. If every block
+    has the same number of `groups`, saying so may save logic.
+
+    Ports: `input`, the entries of `lanes` cells a beat, with no gaps within a block, and each no
+    more than the number of earlier cells in its group; `output`, their levels, likewise.
+    Latency: `latency` cycles. Throughput: a beat a cycle.
     """
 
-    def __init__(self, plan: RankPlan, groups: int) -> None:
-        self.plan = plan
-        self.groups = groups
-        super().__init__(entries_layout(plan), entries_layout(plan), plan.leveler_latency)
+    def __init__(self, cells: int, lanes: int = 1, *, groups: int | None = None) -> None:
+        laps = checked_laps(cells, lanes, groups)
+        self.plan = plan = RankPlan(laps)
+        super().__init__(entries_layout(laps), entries_layout(laps), plan.leveler_latency)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         if self.plan.levels_by_tree:
             self._by_tree(m)
-        else:
-            groups = groups_of(self.plan, self.input.data)
-            levels = [level for entries in groups for level in self._by_chain(m, entries)]
-            for port, level in zip(self.output.data, levels, strict=True):
-                m.d.comb += port.eq(level)
-            self.pass_flags(m)
+            return m
+        laps = self.plan.laps
+        lap = LapCounter(m, laps, self.input.valid, self.input.last)
+        entries = [History(m, entry) for entry in self.input.data]
+        ends = [History(m, lap.holds(lane, laps.cells - 1)) for lane in range(laps.lanes)]
+        # Lanes that no group's start ever parts meet the same later cells, so they share a chain.
+        used = [lane for lane in range(laps.lanes) if laps.cells_in(lane)]
+        for first, lanes in groupby(used, lambda lane: lane - min(laps.cells_in(lane))):
+            levels = self._by_chain(m, entries, ends, first, len(list(lanes)))
+            for lane, level in enumerate(levels, first):
+                m.d.comb += self.output.data[lane].eq(level)
+        self.pass_flags(m)
         return m
 
-    def _by_chain(self, m: Module, arriving: list[Value]) -> list[Value]:
+    def _by_chain(
+        self, m: Module, entries: list[History], ends: list[History], first: int, lanes: int
+    ) -> list[Value]:
         """An entry is a cell's level among the cells so far. Each later cell that comes in at or
-        below it lifts it by one. Link k brings each cell the entry of the k-th cell after it:
+        below it lifts it by one. Link k brings the k-th cell after the one in lane `first`:
 
-            entries          0   1   0   2
+            entries         0   1   0   2
             after link 1    0   2   0   2       the 0 lifts the 1
             after link 2    1   3   0   2       the 0 lifts the first 0, and the last 2 the other
             after link 3    1   3   0   2       the levels
-
-        With several lanes, link k brings lane k mod `lanes` of the beat k div `lanes` later.
         """
         plan, cycles = self.plan, self.plan.link_cycles
-        entries = [History(m, entry) for entry in arriving]
-        ends_group = History(m, Counter(m, plan.beats, self.input.valid).last)
-        levels = list(arriving)
+        levels = [entries[first + own][0] for own in range(lanes)]
+        furthest = max(plan.laps.cells_in(first))
         same_group: Value = Const(1)
         for link in range(plan.cells):
             # The cells in this link came link × cycles ago, and meet a cell that came `later`.
-            later, lane = divmod(link, plan.group_lanes)
-            other = entries[lane][link * cycles - later]
-            width = link.bit_length() if plan.beats == 1 else plan.entry_bits
+            later, lane = divmod(first + link, plan.lanes)
+            age, width = link * cycles - later, min((furthest + link).bit_length(), plan.entry_bits)
             for own, level in enumerate(levels):
-                if later or own < lane:
-                    levels[own] = self._lifted(m, Cat(level, 0)[:width], other[:width], same_group)
+                if own < link:
+                    other = entries[lane][age][:width]
+                    levels[own] = self._lifted(m, Cat(level, 0)[:width], other, same_group)
                 else:
-                    levels[own] = entries[own][(link + 1) * cycles]
-            if lane == plan.group_lanes - 1:
-                same_group &= ~ends_group[link * cycles - later]
+                    levels[own] = entries[first + own][(link + 1) * cycles]
+            if not isinstance(ends[lane][0], Const):
+                same_group &= ~ends[lane][age]
             same_group = delay(m, same_group, cycles)
         return levels
 
@@ -103,9 +117,18 @@ class PermutationBuilder(Stage):
         m.submodules.forward = forward = Reverser(bits, cells)
         leaf = tiers[-1].output
         m.d.comb += [forward.input.data.eq(leaf.node), forward.input.valid.eq(leaf.valid)]
-        last_group = Counter(m, self.groups, forward.output.last).last
         feed(m, forward.output, self.output)
-        m.d.comb += self.output.last.eq(forward.output.last & last_group)
+        m.d.comb += self.output.last.eq(forward.output.last & self._ends_block(m, forward.output))
+
+    def _ends_block(self, m: Module, leaving: Link) -> Value:
+        """Tell whether the group that is leaving the tree is its block's last."""
+        cells, groups, valid = self.plan.cells, self.plan.laps.groups, self.input.valid
+        if groups:
+            return Counter(m, groups, leaving.last).last
+        entered = valid & Counter(m, cells, valid).last
+        capacity = 1 + ceil_div(self.latency, cells)
+        lasts = Queue(m, "lasts", self.input.last, entered, leaving.last, capacity)
+        return lasts.ram.peek(lasts.head)
 
 
 class Reverser(Stage):

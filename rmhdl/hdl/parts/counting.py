@@ -1,5 +1,8 @@
 """These counters and comparisons are built into the module that they are given."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.hdl import ValueLike
 
@@ -8,9 +11,12 @@ from .registers import delay
 
 
 class Counter:
-    """`index` counts the cycles with `advance` high, modulo `period`. `last` is a register."""
+    """`index` counts the cycles with `advance` high, modulo `period`, and is zero again after
+    `restart`. `last` is a register."""
 
-    def __init__(self, m: Module, period: int, advance: ValueLike) -> None:
+    def __init__(
+        self, m: Module, period: int, advance: ValueLike, restart: ValueLike | None = None
+    ) -> None:
         self.index: Value = Const(0, 0)
         self.last: Value = Const(1)
         if period == 1:
@@ -23,6 +29,9 @@ class Counter:
             m.d.sync += [index.eq(index + 1), last.eq(telling == near)]
         if not overflows:
             with m.If(last & advance):  # Outside the enable, so that it joins the reset.
+                m.d.sync += [index.eq(0), last.eq(0)]
+        if restart is not None:
+            with m.If(restart):
                 m.d.sync += [index.eq(0), last.eq(0)]
 
 
@@ -38,14 +47,21 @@ class Sequencer:
 
 
 class Occupancy:
-    """A count from 0 to `most`, a bit for each, so that `any` and `full` are registers."""
+    """A count from 0 to `most`, a bit for each, so that no test of it needs a comparator."""
 
     def __init__(self, m: Module, most: int, up: Value, down: Value) -> None:
         marks = Signal(most, name="marks")
         with m.If(up != down):
             m.d.sync += marks.eq(Mux(up, Cat(1, marks[:-1]), marks[1:]))
         self.any = marks[0]
-        self.full = marks[-1]
+        self._marks = marks
+
+    def full(self, coming: Sequence[Value] = ()) -> Value:
+        """Tell whether the count is at its most, with one more for each of the `coming` flags."""
+        fills = list(reversed(self._marks))[: len(coming) + 1]
+        for flag in coming:
+            fills = [Mux(flag, nearly, wholly) for wholly, nearly in pairwise(fills)]
+        return fills[0]
 
 
 def starts_block(m: Module, valid: ValueLike, last: ValueLike) -> Value:

@@ -1,14 +1,17 @@
 """A gearbox changes the width of a stream of bits, in either direction."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import ShapeLike
 from amaranth.lib.wiring import In, Out
 
-from ...plan.depths import AMOUNT_BITS_PER_SHIFT, shift_latency
-from ...plan.gearing import CURSOR_LATENCY, WINDOW_LATENCY, WORD_LATENCY, Gearing
-from .registers import delay, delay_flag
-from .stage import Beats, Link, Stage, delay_flags
+from ...plan.depths import AMOUNT_BITS_PER_SHIFT, SEQUENCER_LATENCY, shift_latency
+from ...plan.gearing import CURSOR_LATENCY, SHUFFLE_LATENCY, WINDOW_LATENCY, WORD_LATENCY, Gearing
+from .counting import Sequencer
+from .registers import delay, delay_flag, wire
+from .stage import Beats, Link, Span, Stage, delay_flags
 
 
 class Cursor:
@@ -155,4 +158,46 @@ class Unpacker(Stage):
             amount = delay(m, amount[:rest])
         m.d.comb += self.output.data.eq(chunk)
         self.pass_flags(m)
+        return m
+
+
+class Shuffle(Stage):
+    """A shuffle rearranges the bits of a short block, which it holds whole. It needs no shifter,
+    since every bit has a fixed place. Bit i of the output's beats, laid end to end, is bit
+    `sources[i]` of the input's, or else zero.
+
+    Ports: `input`, `in_beats` beats, with or without gaps; `output`, `out_beats` beats, without.
+    Latency: `SHUFFLE_LATENCY`. Throughput: a beat a cycle on both sides.
+    """
+
+    span = Span.LAST_TO_FIRST
+
+    def __init__(
+        self,
+        takes: ShapeLike,
+        in_beats: int,
+        gives: ShapeLike,
+        out_beats: int,
+        sources: Mapping[int, int],
+    ) -> None:
+        self.in_beats, self.out_beats, self.sources = in_beats, out_beats, sources
+        super().__init__(takes, gives, SHUFFLE_LATENCY)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        beat, width = Value.cast(self.input.data), len(Value.cast(self.output.data))
+        earlier = Signal(len(beat) * (self.in_beats - 1), reset_less=True)
+        arrived = wire(m, Cat(earlier, beat))
+        with m.If(self.input.valid):
+            m.d.sync += earlier.eq(arrived[len(beat) :])
+        block = Signal(width * self.out_beats, reset_less=True)
+        sources = map(self.sources.get, range(len(block)))
+        with m.If(self.input.last):
+            m.d.sync += block.eq(Cat(0 if bit is None else arrived[bit] for bit in sources))
+
+        giving = Sequencer(m, self.out_beats, self.input.last)
+        cycles = self.latency - SEQUENCER_LATENCY
+        chosen = delay(m, block.word_select(giving.index, width), cycles)
+        m.d.comb += self.output.data.eq(chosen)
+        delay_flags(m, self.output, giving.valid, giving.last, cycles)
         return m

@@ -19,17 +19,16 @@ def lookup(m: Module, index: Value, entries: Sequence[int], width: int | None = 
     variable = Signal(src_loc_at=1).name
     name = "table" if variable == UNNAMED else variable
     columns = [tuple(entry >> bit & 1 for entry in entries) for bit in range(width)]
-    bits = {
-        column: delay(m, _decide(index, column), name=name) for column in dict.fromkeys(columns)
-    }
+    bits = {column: delay(m, decide(index, column), name=name) for column in dict.fromkeys(columns)}
     return Cat(bits[column] for column in columns)
 
 
-def _decide(index: Value, column: tuple[int, ...]) -> Value:
+def decide(index: Value, column: tuple[int, ...]) -> Value:
+    """Return the bit `column[index]`, with no register."""
     if len(set(column)) == 1:
         return Const(column[0], 1)
     bit = (len(column) - 1).bit_length() - 1
     low, high = column[: 1 << bit], column[1 << bit :]
     if high == low[: len(high)]:
-        return _decide(index, low)
-    return Mux(index[bit], _decide(index, high), _decide(index, low))
+        return decide(index, low)
+    return Mux(index[bit], decide(index, high), decide(index, low))

@@ -4,8 +4,7 @@ from amaranth import Cat, Module, Signal
 
 from ...plan.polynomial import COLLECT_LATENCY, PolynomialPlan
 from ..inner import inner_decoder
-from ..paper.inversion_counter import InversionCounter
-from ..paper.map_j import PermutationBuilder
+from ..paper.paths import leveler, ranker
 from ..parts.registers import delay_flag
 from ..parts.replay import Inverter, Replay
 from ..parts.stage import Link, Paths, Recovered, chain, feed
@@ -31,7 +30,7 @@ def write_path(m: Module, plan: PolynomialPlan, message: Link) -> Link:
 
 def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
     """Sort the cells, correct the order's running sums, and interpolate the polynomial."""
-    entries = chain(m, charges, ranker=InversionCounter(plan.ranks))
+    entries = chain(m, charges, ranker=ranker(plan))
     if plan.closes_gaps:
         entries = chain(m, entries, gap_closer=Replay(range(plan.cells), plan.cells))
     decoder, interpolator, judge = (
@@ -42,7 +41,7 @@ def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
     message = chain(
         m,
         entries,
-        leveler=PermutationBuilder(plan.ranks, groups=1),
+        leveler=leveler(plan),
         inverter=Inverter(plan.cells),
         accumulator=Accumulator(plan.field.bits),
         inner_decoder=decoder,

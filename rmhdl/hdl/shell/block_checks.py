@@ -8,7 +8,9 @@ from amaranth.lib.wiring import In
 
 from ...model.symbols import ceil_div
 from ...plan.depths import TOTAL_LATENCY, popcount_latency
-from ..parts.counting import Counter, block_any, block_total, popcount, starts_block
+from ...plan.laps import Laps
+from ..parts.counting import block_any, block_total, popcount, starts_block
+from ..parts.laps import LapCounter
 from ..parts.registers import delay, delay_flag
 from ..parts.stage import Stage, pulse
 
@@ -53,10 +55,9 @@ class StuckBlockDetector(Stage):
     Latency: `latency`, at least 3 cycles, from the last beat. Throughput: a beat a cycle.
     """
 
-    def __init__(
-        self, charges: data.ArrayLayout, cells: int, groups: int, spare_lanes: int, latency: int
-    ) -> None:
-        self.cells, self.groups, self.spare_lanes = cells, groups, spare_lanes
+    def __init__(self, charges: data.ArrayLayout, cells: int, groups: int, latency: int) -> None:
+        self.laps = Laps(cells, charges.length, groups)
+        self.last_lanes = (cells * groups - 1) % charges.length + 1
         super().__init__(charges, 1, latency)
 
     def elaborate(self, platform: Any) -> Module:
@@ -66,12 +67,13 @@ class StuckBlockDetector(Stage):
         with m.If(valid):
             m.d.sync += previous.eq(charges[-1])
 
-        moved = delay(m, charges[0] != previous)
-        steps = [moved & ~delay(m, self._starts_group(m))]
-        for lane in range(1, len(charges)):
-            if lane % self.cells:
-                spare = delay(m, last if lane >= len(charges) - self.spare_lanes else 0)
-                steps.append(delay(m, charges[lane] != charges[lane - 1], name="moved") & ~spare)
+        steps = []
+        lanes = zip([previous, *charges], charges, self._starts_group(m))
+        for lane, (before, charge, starts) in enumerate(lanes):
+            if any(self.laps.cells_in(lane)):
+                moved = delay(m, charge != before)
+                spare = delay(m, last if lane >= self.last_lanes else 0)
+                steps.append(moved & ~delay(m, starts) & ~spare)
         # One lane's comparison leaves time to spare; several are gathered in a cycle of their own.
         cycles = 1 + (len(steps) > 1)
         stepped = delay(m, Cat(steps).any(), cycles - 1)
@@ -81,11 +83,12 @@ class StuckBlockDetector(Stage):
         pulse(m, self.output, delay_flag(m, last, self.latency - cycles))
         return m
 
-    def _starts_group(self, m: Module) -> Value:
-        """Tell whether the first lane starts a group."""
-        valid, lanes = self.input.valid, len(self.input.data)
-        if lanes % self.cells == 0:
-            return Const(1)
-        if self.groups == 1:
-            return starts_block(m, valid, self.input.last)
-        return starts_block(m, valid, Counter(m, self.cells // lanes, valid).last)
+    def _starts_group(self, m: Module) -> list[Value]:
+        """Tell whether each lane starts a group."""
+        valid, last, lanes = self.input.valid, self.input.last, self.laps.lanes
+        if self.laps.groups == 1:
+            return [starts_block(m, valid, last), *[Const(0)] * (lanes - 1)]
+        lap = LapCounter(m, self.laps, valid, last)
+        if self.laps.one_group:
+            return [starts_block(m, valid, lap.last), *[Const(0)] * (lanes - 1)]
+        return [lap.holds(lane, cell=0) for lane in range(lanes)]

@@ -2,16 +2,19 @@
 
 from typing import Any
 
-from amaranth import Const, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.hdl import ValueLike
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...plan.handshakes import SHORTEST_PERIOD, CoreTiming
+from ...plan.handshakes import CoreTiming
 from ..parts.counting import Counter, Occupancy, block_any
 from ..parts.registers import delay, delay_flag
 from ..parts.stage import Beats, Link
 from .bus import Bus
+
+SHORTEST_REST = 4
+"""A block's end takes this many cycles to start the timer of its period, and hear from it."""
 
 
 class Intake(wiring.Component):
@@ -63,12 +66,19 @@ class Intake(wiring.Component):
         misplaced = delay(m, padding | (payload.last != beat.last) | lacking)
         m.d.comb += self.framing.eq(block_any(m, misplaced & self.output.valid, self.output.last))
 
-        slots = Occupancy(m, self.timing.slots, up=self.output.last, down=self.released)
-        full = slots.full
-        if self.timing.backlog:
-            full |= Occupancy(m, self.timing.backlog, up=self.output.last, down=self.decoded).full
-        m.d.sync += may_end.eq(~ending & ~self.output.last & ~full & self._rested(m))
+        m.d.sync += may_end.eq(self._has_room(m, ending) & self._rested(m))
         return m
+
+    def _has_room(self, m: Module, ending: Value) -> Value:
+        """Tell whether a block may end in the next cycle. Those that ended in this cycle or the one
+        before are not counted yet. They are too near, unless the period is shorter still."""
+        timing, ended = self.timing, self.output.last
+        uncounted = [ending, ended]
+        too_near, coming = uncounted[: timing.period - 1], uncounted[timing.period - 1 :]
+        full = Occupancy(m, timing.slots, up=ended, down=self.released).full(coming)
+        if timing.backlog:
+            full |= Occupancy(m, timing.backlog, up=ended, down=self.decoded).full(coming)
+        return ~Cat(too_near).any() & ~full
 
     def _awake(self, m: Module, ending: Value) -> Value:
         """Return a flag that is low after a reset, and during the pause after a block."""
@@ -92,9 +102,9 @@ class Intake(wiring.Component):
 
     def _rested(self, m: Module) -> ValueLike:
         """Return a flag that is high once the next block may end without crowding the last."""
-        if self.timing.period == self.timing.in_beats + self.timing.pause:
+        wait = self.timing.period - SHORTEST_REST
+        if wait < 0 or self.timing.period == self.timing.in_beats + self.timing.pause:
             return 1
-        wait = self.timing.period - SHORTEST_PERIOD
         remaining = Signal(signed(wait.bit_length() + 1), init=-1)
         with m.If(self.output.last):
             m.d.sync += remaining.eq(wait)

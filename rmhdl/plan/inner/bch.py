@@ -14,11 +14,16 @@ MASK_LATENCY, DIVISION_LATENCY, PARITY_LATENCY = 2, 2, 1  # encoder
 SHARE_LATENCY, HORNER_LATENCY, OFFER_LATENCY, CONJUGATE_LATENCY = 2, 1, 1, 1  # syndromes
 CHOICE_LATENCY, PRODUCT_LATENCY = 1, 1  # crowded syndromes
 HEAD_LATENCY = 2  # solver
+TURN_LATENCY, MERGE_LATENCY = 1, 1  # several solvers
 LOAD_LATENCY, TERM_LATENCY, CHECK_LATENCY, ROOT_LATENCY = 1, 1, 2, 1  # search
 HOLD_LATENCY, SCALE_LATENCY = 1, 1  # chained search
 ERROR_VALUE_LATENCY = 5  # search, if the code is not binary
 CORRECT_LATENCY, VERDICT_LATENCY = 1, 1  # corrector
 WIRE_LATENCY = 1
+FEWEST_ROWS, PIPELINED_ROWS = 2, 3
+"""A solver's row needs two cycles to come round, and a third if the multipliers hold a register."""
+RING_COLUMNS = 0.4
+"""Beside its columns, a solver has about as much logic as this many more."""
 WIDE_SEARCH = 32
 """From this many points a cycle, the search's wires are long enough to need registers."""
 LOOKAHEAD_WIDTHS = range(32, 80)
@@ -43,10 +48,12 @@ class Folding:
     """A pipelined multiplication takes two cycles."""
     result_rows: int
     """This many of the last iteration's rows hold the solution."""
+    solvers: int
+    """This many solvers take the blocks in turn."""
 
     @property
     def period(self) -> int:
-        """Two blocks must be at least this many cycles apart."""
+        """Two blocks for one solver must be at least this many cycles apart."""
         return self.iterations * self.rows
 
     @property
@@ -56,15 +63,23 @@ class Folding:
 
 
 def fold_solver(bch: Bch, budget: int) -> Folding:
-    """Return the smallest solver that takes a block every `budget` cycles, or else the fastest."""
+    """Return the smallest solver that takes a block every `budget` cycles, or else the smallest
+    set of solvers that do so in turn."""
     t, binary = bch.t, bch.alphabet == 2
     iterations, results = (t, t + 1) if binary else (2 * t, 2 * t + 1)
     entries = results + (t // 2 if binary else t)
-    most_rows = max(2, budget // iterations)
-    columns = ceil_div(entries, most_rows)
-    # A row needs two cycles to come round, and a third if the multipliers hold a register.
-    rows = max(ceil_div(entries, columns), min(most_rows, 3))
-    return Folding(iterations, rows, columns, rows > 2, ceil_div(results, columns))
+
+    def folded(most_rows: int) -> Folding:
+        columns = ceil_div(entries, most_rows)
+        rows = max(ceil_div(entries, columns), min(most_rows, PIPELINED_ROWS))
+        solvers, pipelined = ceil_div(iterations * rows, budget), rows >= PIPELINED_ROWS
+        return Folding(iterations, rows, columns, pipelined, ceil_div(results, columns), solvers)
+
+    if budget >= iterations * PIPELINED_ROWS:
+        return folded(budget // iterations)
+    # A block's syndromes leave a row a cycle, so they must not have more rows than it has cycles.
+    choices = range(PIPELINED_ROWS, min(budget, max(entries, PIPELINED_ROWS)) + 1) or [FEWEST_ROWS]
+    return min(map(folded, choices), key=lambda each: each.solvers * (each.columns + RING_COLUMNS))
 
 
 def group_terms(bch: Bch, points: int) -> list[range]:
@@ -103,7 +118,7 @@ def dot_latency(words: int) -> int:
 
 
 class BchPlan(InnerPlan):
-    """The solver is folded to take at most `budget` cycles a block, if it can."""
+    """The solver is folded to take at most `budget` cycles a block."""
 
     def __init__(
         self, code: Bch, width: int, message_bits: int, budget: int, soft: bool = False
@@ -114,9 +129,15 @@ class BchPlan(InnerPlan):
         self.looks_ahead = width in LOOKAHEAD_WIDTHS
         self.encoder_latency = MASK_LATENCY + DIVISION_LATENCY + self.looks_ahead + PARITY_LATENCY
         self.count_bits = code.t.bit_length()
-        self.folding = fold_solver(code, max(budget, self.words))
-        self.period = max(self.words, self.folding.period)
-        self.syndromes_per_row = self.folding.columns * (2 if self.binary else 1)
+        budget = max(budget, self.words)
+        self.folding = folding = fold_solver(code, budget)
+        self.syndrome_rows = min(folding.rows, budget)
+        """With a block in every cycle, the syndromes of the solver's two rows come side by side."""
+        self.period = max(self.words, self.syndrome_rows, ceil_div(folding.period, folding.solvers))
+        self.syndromes_per_row = folding.columns * (2 if self.binary else 1)
+        self.merge_latency = MERGE_LATENCY + xor_latency(folding.solvers)
+        in_turn = TURN_LATENCY + self.merge_latency if folding.solvers > 1 else 0
+        self.solver_latency = folding.latency + in_turn
         self.points = range(-(self.symbols // 2), self.symbols - self.symbols // 2)
         """The first word's symbols stand for α to these powers, and the later ones follow on."""
         self.groups = group_terms(code, self.symbols)
@@ -130,7 +151,7 @@ class BchPlan(InnerPlan):
         """An FPGA's registers share their reset in groups. In a crowded decoder, those with a
         reset of their own find no place near their logic, so its data is cleared by gates."""
 
-        self.gather_latency = xor_latency(self.folding.rows)
+        self.gather_latency = xor_latency(self.syndrome_rows)
         offering = OFFER_LATENCY + self.gather_latency + CONJUGATE_LATENCY
         if self.crowded:
             self.pick_latency = CHOICE_LATENCY + dot_latency(code.t)
@@ -154,7 +175,7 @@ class BchPlan(InnerPlan):
             self.search_latency += WIRE_LATENCY + (in_turn if self.chained else CHECK_LATENCY)
         if not self.binary:
             self.search_latency += ERROR_VALUE_LATENCY
-        loaded = self.syndrome_latency + self.folding.latency + LOAD_LATENCY
+        loaded = self.syndrome_latency + self.solver_latency + LOAD_LATENCY
         first_errors = loaded + self.search_latency
         self.first_word_latency = first_errors + CORRECT_LATENCY
         judging = popcount_latency(self.symbols) + TOTAL_LATENCY + VERDICT_LATENCY
@@ -170,5 +191,5 @@ class BchPlan(InnerPlan):
         state = self.bch.t * bits * (1 if self.binary else 2)
         yield "BCH state", 6 * state
         yield "BCH word", state * (self.width + 4 * self.symbols) / 8
-        yield "BCH solver", 1.5 * self.folding.columns * bits**2
+        yield "BCH solver", 1.5 * self.folding.solvers * self.folding.columns * bits**2
         yield from memory_logic(self.words + self.first_word_latency, self.width)

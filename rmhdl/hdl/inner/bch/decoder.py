@@ -11,6 +11,7 @@ from .corrector import Corrector
 from .crowded import CrowdedSyndromes
 from .search import ChienSearch
 from .solver import Solver
+from .solver_bank import SolverBank
 from .syndromes import Syndromes
 
 
@@ -27,7 +28,8 @@ class BchDecoder(InnerDecoder):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         syndromes = (CrowdedSyndromes if self.plan.crowded else Syndromes)(self.plan)
-        solution = chain(m, self.input, syndromes=syndromes, solver=Solver(self.plan))
+        solver = (SolverBank if self.plan.folding.solvers > 1 else Solver)(self.plan)
+        solution = chain(m, self.input, syndromes=syndromes, solver=solver)
         m.submodules.search = search = ChienSearch(self.plan)
         corrector = Corrector(self.plan)
         feed(m, chain(m, self.input, corrector=corrector), self.output)

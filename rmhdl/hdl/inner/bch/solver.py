@@ -13,7 +13,6 @@ from ...parts.multiplier import Factor, KaratsubaFactor
 from ...parts.registers import History, delay, delay_flag, wire
 from ...parts.stage import Span, Stage, pulse
 from .basis import sliding_basis
-from .syndromes import syndrome_layout
 
 TERMS_PER_PARTIAL = 2  # One LUT. Given more, synthesis trades area for speed that is not needed.
 
@@ -65,7 +64,8 @@ class Solver(Stage):
         self.plan = plan
         self.basis = sliding_basis(plan.bch.subfield)
         self.row_layout = data.ArrayLayout(plan.bch.field_bits, plan.folding.columns)
-        super().__init__(syndrome_layout(plan), solution_layout(plan), plan.folding.latency)
+        syndromes = data.ArrayLayout(plan.bch.field_bits, plan.syndromes_per_row)
+        super().__init__(syndromes, solution_layout(plan), plan.folding.latency)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

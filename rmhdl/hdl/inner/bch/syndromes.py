@@ -24,7 +24,8 @@ SYNDROMES_PER_FLAG = 8
 
 
 def syndrome_layout(plan: BchPlan) -> data.ArrayLayout:
-    return data.ArrayLayout(plan.bch.field_bits, plan.syndromes_per_row)
+    side_by_side = plan.folding.rows // plan.syndrome_rows
+    return data.ArrayLayout(plan.bch.field_bits, plan.syndromes_per_row * side_by_side)
 
 
 class Syndromes(Stage):
@@ -34,8 +35,8 @@ class Syndromes(Stage):
     search start around α^0, with no multipliers to skip the shortened part. S_qj is S_j^q, so only
     the others are accumulated, and the powers are taken as the rows leave.
 
-    Ports: `input`, a block's words; `output`, a beat for each of the solver's rows, without gaps:
-    S_1 first, and zeros after the last that the solver uses.
+    Ports: `input`, a block's words; `output`, `plan.syndrome_rows` beats without gaps: S_1
+    first, and zeros after the last that the solver uses.
     Latency: `plan.syndrome_latency`. Throughput: a word a cycle.
     """
 
@@ -52,14 +53,14 @@ class Syndromes(Stage):
         return m
 
     def _give(self, m: Module, held: dict[int, Value]) -> None:
-        plan, rows = self.plan, self.plan.folding.rows
+        plan, rows, places = self.plan, self.plan.syndrome_rows, len(self.output.data)
         last = delay_flag(m, self.input.last, SHARE_LATENCY)
         wait = self.latency - SHARE_LATENCY - HORNER_LATENCY
         turns = Signal(wait + rows)  # Bit k is `last`, k + 1 cycles ago.
         m.d.sync += turns.eq(Cat(last, turns[:-1]))
         used = plan.syndromes
-        for place in range(min(plan.syndromes_per_row, len(used))):
-            column = dict(zip(used[place :: plan.syndromes_per_row], turns))
+        for place in range(min(places, len(used))):
+            column = dict(zip(used[place::places], turns))
             m.d.comb += self.output.data[place].eq(self._column(m, held, column))
 
         giving = Signal()
