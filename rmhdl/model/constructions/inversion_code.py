@@ -20,18 +20,10 @@ from .cell_map import CellMap
 
 
 def require_lanes(options: Options) -> None:
-    """Refuse lanes that would split a group unevenly, or make its ranking too large."""
+    """Refuse lanes that would make a group's ranking too large."""
     most = min(MAX_LANES_TIMES_CELLS // options.cells, Options.lanes.most)
-    options.require(
-        "lanes",
-        [
-            lanes
-            for lanes in range(1, most + 1)
-            if options.cells % lanes == 0 or lanes % options.cells == 0
-        ],
-        f"a divisor or a multiple of the {options.cells} cells, with lanes × cells at most "
-        f"{MAX_LANES_TIMES_CELLS}",
-    )
+    rule = f"at most {most} for {options.cells} cells, so that lanes × cells is at most "
+    options.require("lanes", range(1, most + 1), f"{rule}{MAX_LANES_TIMES_CELLS}")
 
 
 class EntryCode(Code):
