@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from .hdl.cores import Decoder, Encoder
     from .hdl.nand.reader import NandReader
     from .hdl.nand.writer import NandWriter
+    from .hdl.paper.gray import GrayMapper, GrayQuantizer
+    from .hdl.paper.inversion_counter import InversionCounter
+    from .hdl.paper.map_j import PermutationBuilder
     from .hdl.reader.core import Reader
 
 __all__ = [
@@ -40,8 +43,11 @@ __all__ = [
     "Decoder",
     "Encoder",
     "ErrorRate",
+    "GrayMapper",
+    "GrayQuantizer",
     "InnerCode",
     "InputError",
+    "InversionCounter",
     "NandModel",
     "NandRead",
     "NandReader",
@@ -49,6 +55,7 @@ __all__ = [
     "NandStep",
     "NandWriter",
     "OptionError",
+    "PermutationBuilder",
     "ReadRequest",
     "Reader",
     "ReaderModel",
@@ -82,6 +89,12 @@ def __getattr__(name: str) -> Any:
             from .channel import api as home
         case "Decoder" | "Encoder":
             from .hdl import cores as home
+        case "GrayMapper" | "GrayQuantizer":
+            from .hdl.paper import gray as home
+        case "InversionCounter":
+            from .hdl.paper import inversion_counter as home
+        case "PermutationBuilder":
+            from .hdl.paper import map_j as home
         case "NandReader":
             from .hdl.nand import reader as home
         case "NandWriter":

@@ -81,6 +81,7 @@ class BalancedPlan(Plan):
         self.rows = (1 << code.charge_bits) // self.bins_per_row
         self.scan_period = self.rows + self.scan_overhead
         self.pass_period = max(self.scan_period, self.header_beats + self.body_beats)
+        self.own_stage, self.own_period = "histogram", self.pass_period
         """The decoder's passes need this many cycles a block, apart from the inner code's."""
         protected = (layout.header + layout.body) * self.planes
         self.inner = inner_plan(
@@ -159,10 +160,6 @@ class BalancedPlan(Plan):
             self.labeller_latency + first_to_last(self.body_beats) + self.planes * self.plane_cycles
         )
         return balanced + self.framer_latency + self.inner.encoder_latency + UNGRAY_LATENCY
-
-    @property
-    def read_period(self) -> int:
-        return max(self.inner.period, self.pass_period)
 
     @property
     def front_latency(self) -> int:

@@ -194,10 +194,6 @@ class DensePlan(Plan):
         return chunks + entries + self.ranks.leveler_latency
 
     @property
-    def read_period(self) -> int:
-        return self.inner.period
-
-    @property
     def read_latency(self) -> int:
         chunks = self.ranks.ranker_latency + self.decode_latency + self.last_chunk_latency
         return chunks + max(self.message_lag, STATUS_LATENCY)

@@ -92,10 +92,6 @@ class InversionPlan(Plan):
         return values + mapper_latency(self.cell_map) + self.ranks.leveler_latency
 
     @property
-    def read_period(self) -> int:
-        return self.inner.period
-
-    @property
     def read_latency(self) -> int:
         message = self.inner.last_word_latency + self.bus_gearing.pack_latency
         return self.front_latency + max(message, self.inner.status_latency)

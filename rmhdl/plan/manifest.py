@@ -96,6 +96,7 @@ def summary(code: Code) -> dict[str, Any]:
         ),
         "miscorrection_rate": code.miscorrection_rate,
         "reflection_distance": code.reflection_distance,
+        "slowest_stage": plan_for(code).slowest_stage if has_cores(code) else None,
     }
 
 

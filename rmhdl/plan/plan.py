@@ -30,6 +30,9 @@ class Plan(ABC):
     beats_per_word = 1
     """Each word that the decoder's path hands to the exit has this many message beats."""
 
+    own_stage, own_period = "", 0
+    """A construction may have a stage that needs this many cycles a block, whatever the lanes."""
+
     def __init__(self, code: Code) -> None:
         self.code = code
         self.lanes = code.options.lanes
@@ -60,9 +63,9 @@ class Plan(ABC):
     def write_latency(self) -> int: ...
 
     @property
-    @abstractmethod
     def read_period(self) -> int:
         """The decoder's path needs this many cycles a block."""
+        return max(self.inner.period, self.own_period)
 
     @property
     @abstractmethod
@@ -99,6 +102,17 @@ class Plan(ABC):
     @property
     def cycles_per_block(self) -> int:
         return max(self.encoder.cycles_per_block, self.decoder.cycles_per_block)
+
+    @property
+    def slowest_stage(self) -> str | None:
+        """Name what keeps a core from taking a beat of cells in every cycle, if anything does."""
+        if self.cycles_per_block == self.cell_beats:
+            return None
+        if self.cycles_per_block == self.payload_beats:
+            return "message bus"
+        iterates = self.decoder.cycles_per_block > self.decoder.period
+        by_inner = iterates or self.inner.period == self.cycles_per_block > self.own_period
+        return "inner_decoder" if by_inner else self.own_stage
 
     @abstractmethod
     def write_logic(self) -> Logic: ...

@@ -26,6 +26,7 @@ class PolynomialPlan(Plan):
         self.field = code.field
         self.cells = cells = code.cells
         self.period = 2 * cells
+        self.own_stage, self.own_period = "inverter", self.period
         self.terms = ceil_div(code.payload_bits, code.field.bits)
         """This many coefficients after a_0 hold message bits. Any further ones are zero."""
         self.beats_per_word = self.payload_beats
@@ -49,10 +50,6 @@ class PolynomialPlan(Plan):
     @property
     def write_latency(self) -> int:
         return COLLECT_LATENCY + self.a0_latency + TABULATE_LATENCY + self.replay_latency
-
-    @property
-    def read_period(self) -> int:
-        return self.period
 
     @property
     def read_latency(self) -> int:

@@ -6,7 +6,6 @@ from typing import Any
 
 from rmhdl import Code, Decoder, Encoder, make_code
 from rmhdl.plan.handshakes import CoreTiming
-from rmhdl.plan.ranks import RankPlan
 
 from . import faults
 from .blocks import ends_keep_blocks, path_punctual
@@ -14,7 +13,7 @@ from .contents import messages_encode, radius_decodes
 from .packets import packets_become_blocks
 from .ports import Core, stream_rules, timing_of
 from .proof import Proof
-from .ranks import TreePlan, entries_return
+from .ranks import entries_return
 from .storage import buffer_safe, queues_safe
 
 CORES: dict[str, Core] = {"encoder": Encoder, "decoder": Decoder}
@@ -76,9 +75,9 @@ def _of_the_buffer() -> Iterator[Proof]:
 
 def _of_the_ranks() -> Iterator[Proof]:
     for lanes in (1, 2):
-        build = partial(entries_return, kind=RankPlan, cells=4, lanes=lanes)
+        build = partial(entries_return, cells=4, lanes=lanes)
         yield Proof(f"identity-chain-{lanes}", f"cells=4, {lanes=}", build, faults.UNCOUNTED_CELL)
-    build = partial(entries_return, kind=TreePlan, cells=4)
+    build = partial(entries_return, cells=4, by_trees=True)
     yield Proof("identity-trees", "cells=4", build, faults.STALE_COUNTS, depth=44)
 
 

@@ -1,5 +1,6 @@
 """Entries to levels to entries is the identity."""
 
+from contextlib import nullcontext
 from typing import Any
 from unittest.mock import patch
 
@@ -10,37 +11,26 @@ from rmhdl.hdl.paper.map_j import PermutationBuilder
 from rmhdl.hdl.parts.registers import wire
 from rmhdl.hdl.parts.stage import feed
 from rmhdl.plan import ranks as rank_plan
-from rmhdl.plan.ranks import RankPlan
 
 from .bench import Bench
 
 
-class TreePlan(RankPlan):
-    """The circuits of long groups, at any size."""
-
-    @property
-    def ranks_by_tree(self) -> bool:
-        return True
-
-    @property
-    def levels_by_tree(self) -> bool:
-        return True
-
-
-def entries_return(bench: Bench, kind: type[RankPlan], cells: int, lanes: int = 1) -> None:
-    """Groups of any entries come one after another, with any gaps between them."""
-    plan = kind(cells, lanes, charge_bits=(cells - 1).bit_length())
+def entries_return(bench: Bench, cells: int, lanes: int = 1, by_trees: bool = False) -> None:
+    """Groups of any entries come one after another, with any gaps between them. `by_trees` asks
+    for the circuits of long groups, at any size."""
     # Below the root, the tiers read their RAMs in two cycles, as the wide tiers of a large tree do.
-    with patch.object(rank_plan, "SHALLOW_RAM_BITS", 0):
-        builder, ranker = PermutationBuilder(plan, groups=1), InversionCounter(plan)
+    sizes = {"SHALLOW_RAM_BITS": 0, "MOST_WINDOW_CELLS": 0, "MOST_CHAIN_CELLS": 0}
+    with patch.multiple(rank_plan, **sizes) if by_trees else nullcontext():
+        builder = PermutationBuilder(cells, lanes, groups=1)
+        ranker = InversionCounter(cells, (cells - 1).bit_length(), lanes, groups=1)
         bench.m.submodules += [Fragment.get(builder, None), Fragment.get(ranker, None)]
-        latency = plan.leveler_latency + plan.ranker_latency
+    plan, latency = builder.plan, builder.latency + ranker.latency
     m, sent, levels, returned = bench.m, builder.input, builder.output, ranker.output
     feed(m, levels, ranker.input)
 
-    beat = bench.position(plan.beats, sent.valid)
+    beat = bench.position(plan.laps.beats, sent.valid)
     m.d.comb += sent.valid.eq((beat != 0) | bench.free())
-    m.d.comb += sent.last.eq(sent.valid & (beat == plan.beats - 1))
+    m.d.comb += sent.last.eq(sent.valid & (beat == plan.laps.beats - 1))
     for lane, entry in enumerate(sent.data):
         wish, cell = bench.free(plan.entry_bits), beat * lanes + lane
         m.d.comb += entry.eq(Mux(sent.valid & (wish > cell), cell, wish))

@@ -164,5 +164,5 @@ def test_bad_options(rmhdl, arguments, complaint):
 
 
 def test_a_refusal_names_the_option_that_was_given(rmhdl):
-    result = rmhdl("choose", "--cycles", 3000, "--cells", 8, "--lanes", 3)
-    assert result.status == 2 and "--lanes must be a divisor" in result.err
+    result = rmhdl("choose", "--cycles", 3000, "--cells", 300, "--lanes", 64)
+    assert result.status == 2 and "--lanes must be at most 54" in result.err

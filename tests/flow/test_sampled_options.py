@@ -31,7 +31,7 @@ def sampled_code(seed, iterative=False, uncoded=False):
             "cells": rng.choice([2, 3, 4, 7, 8, 12, 15, 24, 31]),
             "data_bytes": rng.choice([None, 1, 2, 5, 9]),
             "charge_bits": rng.choice([None, 1, 2, 3, 5, 9, 17, 32]),
-            "lanes": rng.choice([1, 1, 2, 3, 4, 8, 12, 16, 24, 32]),
+            "lanes": rng.choice([1, 1, 2, 3, 4, 5, 8, 13, 16, 32]),
             "data_width": rng.choice([None, None, 8, 24, 64, 256]),
             "crc": rng.choice([0, 0, 16, 32]),
             "framing": rng.choice(["count", "tlast"]),

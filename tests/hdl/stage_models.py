@@ -33,8 +33,10 @@ def inner_decoder(plan, levels):
     if inner.code.family == "ldpc":
         gearboxes = ["inner_decoder.inbox.gatherer", "inner_decoder.outbox.gearbox"]
         return {**dict.fromkeys(gearboxes), "inner_decoder": corrected}
+    solvers = range(inner.folding.solvers) if inner.folding.solvers > 1 else ()
     return {
         "inner_decoder.syndromes": None,
+        **{f"inner_decoder.solver.solver{number}": None for number in solvers},
         "inner_decoder.solver": None,
         "inner_decoder.corrector": corrected,
         "inner_decoder": corrected,
@@ -52,6 +54,13 @@ def bus_words(plan, message):
     return words(message, plan.bus_gearing.width, plan.bus_gearing.words)
 
 
+def value_beats(plan, cells):
+    cell_map, count = plan.cell_map, plan.code.cells
+    entries = enumerate(entries_of(plan.code, cells))
+    values = [cell_map.value(cell % count, entry) for cell, entry in entries]
+    return cell_beats(values, cell_map.symbols(count - 1) * plan.symbol_bits, plan.lanes)
+
+
 def entry_write(plan, message, levels):
     code, bits = plan.code, plan.ranks.entry_bits
     reversers = dict.fromkeys(
@@ -61,6 +70,7 @@ def entry_write(plan, message, levels):
         "bus_gearbox": None,
         **inner_encoder(plan, levels),
         "cell_gearbox": None,
+        "cell_gearbox" if plan.shuffles else "dealer": value_beats(plan, levels),
         "mapper": cell_beats(entries_of(code, levels), bits, plan.lanes),
         **reversers,
         "leveler": cell_beats(levels, bits, plan.lanes),
@@ -70,11 +80,13 @@ def entry_write(plan, message, levels):
 def entry_read(plan, message, levels, charges):
     code, word = plan.code, as_number(plan.code, charges)
     sizes = list(islice(cycle(plan.beat_bits), plan.cell_beats))
+    chunks = [(word >> end - n) % (1 << n) for n, end in zip(sizes, accumulate(sizes))]
     return {
         "erasure": [0],
         "stuck": [0],
         "ranker": cell_beats(entries_of(code, charges), plan.ranks.entry_bits, plan.lanes),
-        "quantizer": [(word >> end - n) % (1 << n) for n, end in zip(sizes, accumulate(sizes))],
+        "quantizer": value_beats(plan, charges),
+        **({} if plan.shuffles else {"gatherer": chunks}),
         "cell_gearbox": words(word, plan.inner.width, plan.inner.words),
         **inner_decoder(plan, levels),
         "bus_gearbox": bus_words(plan, message),

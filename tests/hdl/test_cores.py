@@ -28,6 +28,9 @@ CODES = [
     {"construction": "quantized", "cells": 51, "alphabet": 4},
     {"construction": "quantized", "cells": 28, "alphabet": 8, "t": 2, "lanes": 4, "data_bytes": 5},
     {"construction": "quantized", "cells": 60, "alphabet": 16, "t": 2},
+    {"cells": 7, "lanes": 3, "t": 1, "data_bytes": 5},  # Groups begin in mid-beat.
+    {"cells": 30, "lanes": 11, "t": 2},  # Tiles, a shuffle and two solvers.
+    {"cells": 8, "lanes": 9, "t": 2},  # A block in every cycle.
 ]
 
 
@@ -63,16 +66,47 @@ def test_blocks_follow_each_other_at_the_stated_rate(options):
     assert gaps(decoded) == {plan_for(code).decoder.period}
 
 
-@pytest.mark.parametrize("options", [CODES[i] for i in (0, 1, 4, 6, 7, 11)], ids=label)
+@pytest.mark.parametrize("options", [CODES[i] for i in (0, 1, 4, 6, 7, 11, 15, 17)], ids=label)
 def test_stalls_and_a_reset_in_mid_block(options):
     code = make_code(**options)
     timing = plan_for(code).decoder
     check_both(code, blocks=6, stall=0.3, reset_at=timing.latency + timing.period * 3 // 2)
 
 
+@given(
+    st.integers(4, 300),
+    st.integers(1, 128),
+    st.integers(1, 12),
+    st.none() | st.integers(1, 100),
+    st.sampled_from(["gray", "threshold", "quantized", "dense"]),
+)
+def test_no_stage_holds_the_cells_back(cells, lanes, t, data_bytes, construction):
+    try:
+        code = make_code(construction, cells=cells, lanes=lanes, t=t, data_bytes=data_bytes)
+    except OptionError:
+        assume(False)
+    plan = plan_for(code)
+    assert plan.cycles_per_block == -(-code.cells_per_block // lanes)
+    assert plan.slowest_stage is None
+
+
+@pytest.mark.parametrize(
+    ("options", "stage"),
+    [
+        ({"lanes": 8, "data_width": 8}, "message bus"),
+        ({"construction": "polynomial", "cells": 15, "t": 2}, "inverter"),
+        ({"construction": "balanced", "data_bytes": 8, "lanes": 32}, "histogram"),
+        ({"cells": 16, "lanes": 5, "base": "ldpc", "data_bytes": 256}, "inner_decoder"),
+    ],
+)
+def test_a_stage_that_holds_the_cells_back_is_named(options, stage):
+    assert plan_for(make_code(**options)).slowest_stage == stage
+
+
 @pytest.mark.slow
-def test_a_reset_in_any_cycle_leaves_nothing_behind():
-    code = make_code(cells=6, lanes=2, t=1, data_bytes=1)
+@pytest.mark.parametrize(("cells", "lanes"), [(6, 2), (5, 3)])
+def test_a_reset_in_any_cycle_leaves_nothing_behind(cells, lanes):
+    code = make_code(cells=cells, lanes=lanes, t=1, data_bytes=1)
     timing = plan_for(code).decoder
     for cycle in range(timing.latency + 2 * timing.period):
         check_both(code, seed=cycle, blocks=4, reset_at=cycle)
@@ -147,7 +181,7 @@ def accepted_codes(draw):
             cells=cells,
             alphabet=alphabet,
             t=draw(st.integers(1, 6)),
-            lanes=draw(st.sampled_from([n for n in range(1, 13) if cells % n == 0])),
+            lanes=draw(st.just(1) | st.integers(1, 16)),
             data_bytes=draw(st.none() | st.integers(1, 10)),
             data_width=draw(st.none() | st.sampled_from([8, 24, 64])),
             charge_bits=draw(st.none() | st.integers(6, 18)),

@@ -21,6 +21,7 @@ WRAPPING = {"cells": 11, "t": 1, "charge_bits": 4}
 CODES = [
     WRAPPING,
     {"cells": 12, "t": 1, "data_bytes": 6, "lanes": 4, "charge_bits": 4},
+    {"cells": 7, "t": 1, "data_bytes": 5, "lanes": 3},
     pytest.param({"cells": 7, "t": 1, "data_bytes": 6, "lanes": 14}, marks=pytest.mark.slow),
     {"cells": 2, "t": 1, "data_bytes": 1, "charge_bits": 2},
 ]
@@ -83,13 +84,11 @@ def test_the_stimulus_has_codewords_that_stand_for_no_message():
     cells=st.integers(2, 20) | st.integers(2, 200),
     t=st.integers(1, 4) | st.integers(1, 128),
     data_bytes=st.none() | st.integers(1, 60),
-    data=st.data(),
+    lanes=st.integers(1, 64),
 )
-def test_the_encoder_has_each_word_before_its_cells_ask_for_it(cells, t, data_bytes, data):
+def test_the_encoder_has_each_word_before_its_cells_ask_for_it(cells, t, data_bytes, lanes):
     """The aligner starts with the first word, and has no way to wait for a later one."""
-    fitting = [lanes for lanes in range(1, 65) if cells % lanes == 0 or lanes % cells == 0]
     try:
-        lanes = data.draw(st.sampled_from(fitting))
         code = make_code("dense", cells=cells, t=t, data_bytes=data_bytes, lanes=lanes)
     except OptionError:
         assume(False)

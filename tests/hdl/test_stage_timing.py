@@ -2,6 +2,7 @@
 """Every stage of every construction keeps to its plan, and a wrong latency names the stage."""
 
 import random
+import re
 import sys
 from unittest.mock import patch
 
@@ -13,7 +14,7 @@ from rmhdl import Decoder, Encoder, make_code
 from rmhdl.codes.registry import CONSTRUCTIONS
 from rmhdl.hdl.paper.inversion_counter import InversionCounter
 from rmhdl.hdl.parts.stage import Stage, chain
-from rmhdl.plan import balanced, gearing, inversions, ranks
+from rmhdl.plan import balanced, cell_maps, gearing, inversions, ranks
 from rmhdl.plan.factory import plan_for
 from rmhdl.plan.inner import bch
 from tests.hdl.harness import cell_beats, simulate
@@ -23,6 +24,7 @@ CODES = {
     "gray": {"cells": 8, "t": 2, "data_bytes": 6, "lanes": 2},
     "gray with a CRC": {"cells": 8, "t": 1, "data_bytes": 3, "crc": 16},
     "gray, two groups a beat": {"cells": 4, "t": 1, "data_bytes": 2, "lanes": 8},
+    "gray by tiles": {"cells": 30, "t": 2, "lanes": 11},
     "gray by trees": {"cells": 113, "t": 1},
     "dense": {"construction": "dense", "cells": 11, "t": 1},
     "dense, a sector": {"construction": "dense", "cells": 6, "t": 2, "data_bytes": 7, "lanes": 3},
@@ -81,6 +83,8 @@ def check_stages(options, core):
     seen = watch(core(code), beats)
     assert set(seen) == set(expected)
     for name, data in expected.items():
+        if re.search(r"solver[1-9]", name):  # One block takes only the first solver's turn.
+            continue
         stage, taken, given = seen[name]
         start, end = stage.span.value
         cycles = list(given)[end] - taken[start] if given else None
@@ -110,7 +114,7 @@ def test_each_stage_of_an_ldpc_core_keeps_to_its_plan(core):
     [
         ("gray", Decoder, "ranker", ranks.RankPlan, "ranker_latency", 8),
         ("gray", Encoder, "leveler", ranks.RankPlan, "leveler_latency", 7),
-        ("threshold", Encoder, "mapper", inversions.ThresholdPlan, "entry_latency", 3),
+        ("threshold", Encoder, "mapper", cell_maps, "TABLE_LATENCY", 2),
     ],
 )
 def test_a_wrong_latency_names_its_stage(name, core, stage, owner, member, wrong):
@@ -149,7 +153,10 @@ def test_a_plan_that_drifts_names_its_stage(name, core, stage, member):
         ("balanced", Decoder, balanced, "LABEL_LATENCY"),
         ("gray", Encoder, bch, "PARITY_LATENCY"),
         ("gray", Decoder, bch, "ROOT_LATENCY"),
-        ("gray", Decoder, inversions, "GRAY_LATENCY"),
+        ("gray", Decoder, cell_maps, "GRAY_LATENCY"),
+        ("gray", Decoder, inversions, "GATHER_LATENCY"),
+        ("threshold", Decoder, cell_maps, "COMPARE_LATENCY"),
+        ("quantized", Decoder, cell_maps, "COMPARE_LATENCY"),
         ("gray", Decoder, gearing, "WORD_LATENCY"),
         ("gray", Decoder, ranks, "ARRIVAL_LATENCY"),
     ],
@@ -164,9 +171,6 @@ def test_adding_a_register_is_one_edit(name, core, plan, term, monkeypatch):
 
 
 def test_links_of_different_widths_do_not_connect():
-    narrow, wide = (
-        InversionCounter(ranks.RankPlan(4, 1, 2)),
-        InversionCounter(ranks.RankPlan(4, 1, 3)),
-    )
+    narrow, wide = InversionCounter(4, 2), InversionCounter(4, 3)
     with pytest.raises(wiring.ConnectionError, match=r"3 bits.* the 2 of"):
         chain(Module(), narrow.output, wide=wide)

@@ -11,18 +11,14 @@ from hypothesis import strategies as st
 from rmhdl.hdl.inner.bch import search
 from rmhdl.hdl.inner.bch.decoder import BchDecoder
 from rmhdl.hdl.inner.bch.encoder import BchEncoder
-from rmhdl.hdl.paper.inversion_counter import InversionCounter
-from rmhdl.hdl.paper.map_j import PermutationBuilder
 from rmhdl.hdl.parts.counting import popcount
 from rmhdl.hdl.parts.linear import linear_map
 from rmhdl.hdl.parts.tables import lookup
 from rmhdl.model.inner.bch import Bch
-from rmhdl.model.permutation import entries_from_charges, levels_from_entries
 from rmhdl.model.symbols import from_symbols, hamming_distance, to_symbols
 from rmhdl.plan.depths import popcount_latency
 from rmhdl.plan.inner.bch import BchPlan
-from rmhdl.plan.ranks import RankPlan
-from tests.hdl.harness import cell_beats, play, send, simulate
+from tests.hdl.harness import play, send, simulate
 
 
 def run_stage(stage, blocks, period, drain, ports=("output",)):
@@ -90,27 +86,6 @@ def test_linear_map(forms, cycles):
 def test_lookup(entries):
     inputs = range(len(entries))
     check_function(lambda m, x: lookup(m, x, entries), 6, 1, entries.__getitem__, inputs)
-
-
-@pytest.mark.parametrize(("cells", "lanes"), [(2, 1), (9, 1), (12, 4), (18, 18), (64, 1), (130, 1)])
-def test_ranker_and_leveler(cells, lanes):
-    plan, rng = RankPlan(cells, lanes, charge_bits=8), random.Random(cells)
-    # Few distinct charges send neighbouring cells through the same counters of a tree.
-    groups = [
-        [rng.choice(pool) for _ in range(cells)] for pool in (range(256), [0, 255], [7, 8, 9])
-    ]
-    groups += [list(range(cells)), list(range(cells))[::-1]]
-    entries = [entries_from_charges(group) for group in groups]
-    entry_beats = [cell_beats(group, plan.entry_bits, lanes) for group in entries]
-    level_beats = [cell_beats(levels_from_entries(d), plan.entry_bits, lanes) for d in entries]
-
-    charge_beats = [cell_beats(group, 8, lanes) for group in groups]
-    (seen,) = run_stage(InversionCounter(plan), charge_beats, plan.beats, plan.ranker_latency + 2)
-    assert seen == delayed(entry_beats, plan.ranker_latency)
-    (seen,) = run_stage(
-        PermutationBuilder(plan, 1), entry_beats, plan.beats, plan.leveler_latency + 2
-    )
-    assert seen == delayed(level_beats, plan.leveler_latency)
 
 
 def words_of(symbols, plan):
@@ -202,20 +177,21 @@ def check_against_the_model(length, t, alphabet, width, budget):
 
 
 @pytest.mark.parametrize(
-    ("length", "t", "alphabet", "width", "budget", "rows", "columns"),
+    ("length", "t", "alphabet", "width", "budget", "folding"),
     [
-        (20, 1, 2, 20, 0, 2, 1),
-        (31, 3, 2, 31, 0, 2, 3),
-        (50, 4, 2, 5, 12, 3, 3),
-        (31, 5, 2, 4, 40, 8, 1),
-        (15, 2, 4, 10, 0, 2, 4),
-        (63, 4, 2, 32, 0, 2, 4),
+        (20, 1, 2, 20, 2, (2, 1, 1)),
+        (31, 3, 2, 31, 1, (2, 3, 6)),
+        (50, 4, 2, 5, 12, (3, 3, 1)),
+        (31, 5, 2, 4, 40, (8, 1, 1)),
+        (15, 2, 4, 10, 0, (3, 3, 4)),
+        (63, 4, 2, 32, 0, (2, 4, 4)),
+        (63, 4, 2, 8, 0, (7, 1, 4)),
     ],
 )
-def test_the_solver_takes_blocks_back_to_back(length, t, alphabet, width, budget, rows, columns):
+def test_the_solvers_take_blocks_back_to_back(length, t, alphabet, width, budget, folding):
     plan = check_against_the_model(length, t, alphabet, width, budget)
-    assert (plan.folding.rows, plan.folding.columns) == (rows, columns)
-    assert plan.period == plan.folding.iterations * rows
+    assert (plan.folding.rows, plan.folding.columns, plan.folding.solvers) == folding
+    assert plan.period == max(budget, plan.words)
 
 
 def test_a_strong_code_is_searched_in_groups(monkeypatch):

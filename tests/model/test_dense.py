@@ -297,7 +297,7 @@ def test_the_lanes_do_not_change_the_cells(rng):
     [
         ({"cells": 6, "t": 9}, "leaves no room for a message"),
         ({"cells": 16, "t": 128, "data_bytes": 16383}, "past its limit"),
-        ({"lanes": 3}, "a divisor or a multiple"),
+        ({"cells": 300, "lanes": 64}, "lanes × cells is at most"),
     ],
 )
 def test_a_refusal_names_the_nearest_that_works(options, complaint):

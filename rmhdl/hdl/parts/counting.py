@@ -47,16 +47,17 @@ class Sequencer:
 
 
 class Occupancy:
-    """A count from 0 to `most`, a bit for each, so that no test of it needs a comparator."""
+    """A count from 0 to `most`, a bit for each, so that `any` and `full` are registers."""
 
     def __init__(self, m: Module, most: int, up: Value, down: Value) -> None:
         marks = Signal(most, name="marks")
         with m.If(up != down):
             m.d.sync += marks.eq(Mux(up, Cat(1, marks[:-1]), marks[1:]))
         self.any = marks[0]
+        self.full = marks[-1]
         self._marks = marks
 
-    def full(self, coming: Sequence[Value] = ()) -> Value:
+    def full_with(self, coming: Sequence[Value]) -> Value:
         """Tell whether the count is at its most, with one more for each of the `coming` flags."""
         fills = list(reversed(self._marks))[: len(coming) + 1]
         for flag in coming:

@@ -75,9 +75,9 @@ class Intake(wiring.Component):
         timing, ended = self.timing, self.output.last
         uncounted = [ending, ended]
         too_near, coming = uncounted[: timing.period - 1], uncounted[timing.period - 1 :]
-        full = Occupancy(m, timing.slots, up=ended, down=self.released).full(coming)
+        full = Occupancy(m, timing.slots, up=ended, down=self.released).full_with(coming)
         if timing.backlog:
-            full |= Occupancy(m, timing.backlog, up=ended, down=self.decoded).full(coming)
+            full |= Occupancy(m, timing.backlog, up=ended, down=self.decoded).full_with(coming)
         return ~Cat(too_near).any() & ~full
 
     def _awake(self, m: Module, ending: Value) -> Value:
