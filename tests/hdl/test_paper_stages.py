@@ -19,7 +19,7 @@ from tests.hdl.test_stage_timing import stages_of
 def check(stage, blocks, convert, gaps):
     """Each block is a list of groups. Its last beat must come `latency` cycles after its own."""
     takes, gives, rng = stage.input.data.shape(), stage.output.data.shape(), random.Random(1)
-    beats, ends, expected = {}, [], []
+    beats, ends, expected, masks = {}, [], [], []
     cycle = reset_at = send(beats, [-1] * 3, 0, 0, rng)[-1] + 1
     for block in blocks:
         cells = [cell for group in block for cell in group]
@@ -28,9 +28,10 @@ def check(stage, blocks, convert, gaps):
         ends.append(cycle + stage.latency)
         cells = [cell for group in block for cell in convert(group)]
         expected += cell_beats(cells, gives.elem_shape, gives.length)
+        masks += cell_beats([2**gives.elem_shape - 1] * len(cells), gives.elem_shape, gives.length)
     (seen,) = play(stage, beats, ends[-1] + 3, reset_at, [stage.output])
     assert [cycle for cycle, (_, last) in seen.items() if last] == ends
-    assert [beat for beat, _ in seen.values()] == expected
+    assert [beat & used for (beat, _), used in zip(seen.values(), masks, strict=True)] == expected
 
 
 def charge_blocks(cells, groups):

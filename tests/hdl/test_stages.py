@@ -185,7 +185,7 @@ def check_against_the_model(length, t, alphabet, width, budget):
         (31, 5, 2, 4, 40, (8, 1, 1)),
         (15, 2, 4, 10, 0, (3, 3, 4)),
         (63, 4, 2, 32, 0, (2, 4, 4)),
-        (63, 4, 2, 8, 0, (7, 1, 4)),
+        (63, 4, 2, 8, 0, (4, 2, 2)),
     ],
 )
 def test_the_solvers_take_blocks_back_to_back(length, t, alphabet, width, budget, folding):

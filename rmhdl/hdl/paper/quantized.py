@@ -36,11 +36,15 @@ class QuantizedQuantizer(Quantizer):
 
     def convert(self, m: Module, lane: Lane, given: Value) -> Value:
         steps, step_number = _steps(self.cell_map, lane)
+        # A cell with no step holds nothing, and reads as 0, since its entry stays below this.
+        never = 1 + max((cell for cell in lane.cells if not self.cell_map.step(cell)), default=0)
         entry = delay(m, given)
         known: Value = Const(0, 0)
         for bit in reversed(range(symbol_bits(self.cell_map))):
             candidates = range(1 << bit, self.cell_map.alphabet, 2 << bit)
-            boundaries = [symbol * step - step // 2 for step in steps for symbol in candidates]
+            boundaries = [
+                symbol * step - step // 2 or never for step in steps for symbol in candidates
+            ]
             boundary = lookup(m, Cat(known, step_number), boundaries)
             entry = delay(m, entry)
             known = delay(m, Cat(entry >= boundary, delay(m, known)), COMPARE_LATENCY)
