@@ -12,20 +12,22 @@ from ...plan.roles import DECODER, ENCODER, NAND_READER, NAND_WRITER, READER
 from .core import Core
 from .nand.ports import NandReaderPorts
 from .nand.schedule import NAND_POWER_ON, NandSchedule, ReadBurst
-from .nand.stimulus import READ_KINDS, read_bursts, reads_for
+from .nand.stimulus import READ_KINDS, brief_read_bursts, read_bursts, reads_for
 from .nand.writer import WriterCore
 from .reader.bench import ReaderBench, tally_lines
 from .reader.ports import ReaderPorts
 from .reader.schedule import POWER_ON, LineBurst, ReaderSchedule
 from .reader.stimulus import KINDS as LINE_KINDS
-from .reader.stimulus import line_bursts, lines_for
+from .reader.stimulus import brief_line_bursts, line_bursts, lines_for
 from .schedule import POWER_ON_RESET, Burst, Trace, trace
 from .session import Session
-from .stimulus import random_bursts
+from .stimulus import brief_bursts, random_bursts
 from .waveform import Waveform
 
 # Decoders get 18 kinds of block in turn: each kind three times, or once where blocks are long.
 SAMPLE_BLOCKS, LONG_SAMPLE_BLOCKS, LONG_CYCLES = 54, 18, 256
+SLOW_CYCLES = 4096
+"""Where a block or a word line can take longer, a sample has only what raises each status."""
 
 
 class Kind(ABC):
@@ -60,6 +62,8 @@ class BlockKind(Kind):
         return random_bursts(self.ports, blocks, seed)
 
     def sample(self, seed: int) -> Iterable[Burst]:
+        if self.ports.timing.cycles_per_block > SLOW_CYCLES:
+            return brief_bursts(self.ports, seed)
         is_long = self.ports.timing.period > LONG_CYCLES
         return self.bursts(LONG_SAMPLE_BLOCKS if is_long else SAMPLE_BLOCKS, seed)
 
@@ -84,6 +88,8 @@ class ReaderKind(Kind):
         return line_bursts(self.ports.plan, lines_for(self.ports.plan, blocks), seed)
 
     def sample(self, seed: int) -> Iterable[LineBurst]:
+        if self.ports.plan.cycles_per_page > SLOW_CYCLES:
+            return brief_line_bursts(self.ports.plan, seed)
         return line_bursts(self.ports.plan, LINE_KINDS, seed)
 
     def traces(self, bursts: Iterable[LineBurst], seed: int) -> Iterator[tuple[Trace, int]]:
@@ -112,6 +118,9 @@ class NandReaderKind(Kind):
         return read_bursts(self.ports.plan, reads_for(self.ports.plan, blocks), seed)
 
     def sample(self, seed: int) -> Iterable[ReadBurst]:
+        # A read of each kind comes to some hundred sectors, so merely long ones are too slow.
+        if self.ports.plan.cycles_per_block > LONG_CYCLES:
+            return brief_read_bursts(self.ports.plan, seed)
         return read_bursts(self.ports.plan, READ_KINDS, seed)
 
     def traces(self, bursts: Iterable[ReadBurst], seed: int) -> Iterator[tuple[Trace, int]]:

@@ -71,6 +71,20 @@ class Reads(ABC):
             charged(self._miswritten),
         ]
 
+    def brief_kinds(self) -> list[Callable[[int], np.ndarray]]:
+        """List two clean kinds, and then only those that raise each status."""
+        charged = self._charged
+        return [
+            charged(self._written),
+            charged(self._written),
+            charged(lambda: self._wrong_symbols(self.code.inner.reach), jitter=False),
+            self._noise,
+            self._erased,
+            charged(lambda: self._wrong_symbols(1), jitter=False),
+            self._stuck,
+            charged(self._miswritten),
+        ]
+
     def _between(self, low: int, high: int) -> int:
         return int(self.rng.integers(low, max(low, high), endpoint=True))
 

@@ -1,6 +1,6 @@
 """Random bursts choose a core's blocks, how they are framed, and how both sides stall."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count, cycle, islice
 
 import numpy as np
@@ -26,28 +26,41 @@ def random_bursts(core: Core, blocks: int, seed: int) -> Iterator[Burst]:
     """Yield exactly `blocks` blocks. A few dozen cover each kind, and more add more stalls."""
     rng = np.random.default_rng([seed, core.decodes])
     reads = reads_for(core.code, rng)
-    kinds, texts = cycle(reads.kinds()), messages(core.code, rng)
-    framings = _framings(core, rng)
-    users = 1 << core.inputs.get("s_axis_tuser", 0)
+    made = _block_maker(core, reads.kinds(), rng)
     longest = min(blocks // len(TRAFFIC), BURST_CYCLES // core.timing.cycles_per_block)
     size = max(longest, core.timing.slots + 2)  # A burst must be able to overfill the exit.
     for start, traffic, erased_below in zip(
         range(0, blocks, size), cycle(TRAFFIC), _thresholds(reads)
     ):
-        yield _with_traffic(
-            core,
-            traffic,
-            [
-                Block(
-                    next(kinds)(erased_below).tolist() if core.decodes else next(texts),
-                    *framing,
-                    user=int(rng.integers(users)),
-                )
-                for framing in islice(framings, min(size, blocks - start))
-            ],
-            erased_below if core.decodes else 0,
-            rng,
+        some = made(min(size, blocks - start), erased_below)
+        yield _with_traffic(core, traffic, some, erased_below, rng)
+
+
+def brief_bursts(core: Core, seed: int) -> Iterator[Burst]:
+    """Yield few blocks, which still raise every status. Resets cut off only the clean ones, since
+    a block that is cut off is sent again."""
+    rng = np.random.default_rng([seed, core.decodes])
+    reads = reads_for(core.code, rng)
+    kinds, erased_below = reads.brief_kinds(), next(_thresholds(reads))
+    blocks = _block_maker(core, kinds, rng)(len(kinds), erased_below)
+    yield _with_traffic(core, "resets", blocks[:2], erased_below, rng)
+    yield _with_traffic(core, "random", blocks[2:], erased_below, rng)
+
+
+def _block_maker(
+    core: Core, kinds: Sequence[Callable[[int], np.ndarray]], rng: np.random.Generator
+) -> Callable[[int, int], list[Block]]:
+    """Return a function that makes the next so many blocks, for a decoder's `erased_below`."""
+    turns, texts, framings = cycle(kinds), messages(core.code, rng), _framings(core, rng)
+    users = 1 << core.inputs.get("s_axis_tuser", 0)
+    return lambda blocks, erased_below: [
+        Block(
+            next(turns)(erased_below).tolist() if core.decodes else next(texts),
+            *framing,
+            user=int(rng.integers(users)),
         )
+        for framing in islice(framings, blocks)
+    ]
 
 
 def _thresholds(reads: Reads) -> Iterator[int]:
@@ -112,7 +125,7 @@ def _with_traffic(
         starts = rng.integers(span, size=1 + span // to_fill).tolist()
         starts.append(timing.in_beats // 2 + 1)
         resets = {start + extra for start in starts for extra in range(rng.choice([1, 1, 1, 3]))}
-    return Burst(blocks, valid, ready, resets, erased_below)
+    return Burst(blocks, valid, ready, resets, erased_below if core.decodes else 0)
 
 
 def channel_bursts(core: Core, channel: Channel, blocks: int, seed: int) -> Iterator[Burst]:

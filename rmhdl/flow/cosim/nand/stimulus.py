@@ -47,6 +47,14 @@ def read_bursts(plan: NandPlan, reads: int, seed: int) -> Iterator[ReadBurst]:
         yield _with_traffic(plan, traffic, list(islice(made, min(size, reads - start))), rng)
 
 
+def brief_read_bursts(plan: NandPlan, seed: int) -> Iterator[ReadBurst]:
+    """Yield a few short reads, which still raise every status of a sector and of a report."""
+    rng = np.random.default_rng([seed, 3])
+    fresh, *others = WordLines(plan, rng).brief_reads()
+    yield _with_traffic(plan, "resets", [fresh], rng)
+    yield _with_traffic(plan, "random", others, rng)
+
+
 class WordLines:
     """A chip's default read levels lie midway between its levels, until those drift."""
 
@@ -76,6 +84,17 @@ class WordLines:
             self._counting,
             self._at_an_end,
             self._late,
+        ]
+
+    def brief_reads(self) -> list[Read]:
+        """An iterative decoder gives up on a drifted, an erased and a misframed sector, and each
+        takes the time of dozens. So there is one of each, side by side for its engines."""
+        return [
+            self._read(self._drifted(0, noise=0), wanted=2),
+            self._read(self._drifted(-0.5, noise=0.05), limit=SHORT_LIMIT, wanted=1),
+            self._read(np.zeros_like, wanted=1),
+            replace(self._read(np.copy, wanted=1), fault=Fault.ADDED_BEAT),
+            self._read(self._slipped, wanted=2),
         ]
 
     def _read(
@@ -113,6 +132,12 @@ class WordLines:
 
     def _stuck(self, voltage: float) -> Damage:
         return lambda levels: np.full_like(levels, voltage)
+
+    @staticmethod
+    def _slipped(levels: np.ndarray) -> np.ndarray:
+        """The last cell is a level off, which any code corrects."""
+        levels[-1] = int(levels[-1]) ^ 1
+        return levels
 
     def _partly_erased(self) -> Read:
         damages = cycle(self.rng.permutation(np.array([np.zeros_like, self._drifted(0.5)])))

@@ -36,6 +36,14 @@ def line_bursts(plan: ReaderPlan, lines: int, seed: int) -> Iterator[LineBurst]:
         yield _with_traffic(plan, traffic, list(islice(made, min(size, lines - start))), rng)
 
 
+def brief_line_bursts(plan: ReaderPlan, seed: int) -> Iterator[LineBurst]:
+    """Yield a word line for each status of a report."""
+    rng = np.random.default_rng([seed, 2])
+    erased, *others = WordLines(plan, rng).brief_lines()
+    yield _with_traffic(plan, "resets", [erased], rng)
+    yield _with_traffic(plan, "back to back", others, rng)
+
+
 class WordLines:
     """The levels lie evenly over the middle of the thresholds' range, and drift from there."""
 
@@ -65,6 +73,10 @@ class WordLines:
             lambda: self._written(drift=0),
             self._on_margins,
         ]
+
+    def brief_lines(self) -> list[WordLine]:
+        misframed = replace(self._stuck(), misframed=True)
+        return [self._erased(), self._written(drift=0.1), misframed, self._at_an_end()]
 
     def _request(self, tracked: bool = False, close: bool = False) -> ReadRequest:
         return ReadRequest(self.nominal, tracked, close, self.floor * int(self.rng.integers(2)))
