@@ -1,7 +1,9 @@
 """These functions are the public face of the batch codecs, and take many blocks as arrays."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,13 +33,10 @@ def encode_blocks(code: Code, messages: ArrayLike) -> NDArray[np.unsignedinteger
     `InputError`.
     """
     codec = _codec(code)
-    rows = _rows(messages, "messages", code.message_bytes, "bytes", "iu")
-    if rows.dtype != np.uint8 and rows.size and not 0 <= rows.min() <= rows.max() <= 255:
-        raise InputError("the items of messages must be whole numbers from 0 to 255")
+    rows = checked_messages(code, messages)
     levels = np.empty((len(rows), code.cells_per_block), np.min_scalar_type(code.levels - 1))
     for part in _batches(codec, len(rows)):
-        data = rows[part].astype(np.uint8, copy=False)
-        levels[part] = codec.encode(np.unpackbits(data, 1, code.message_bits, "little"))
+        levels[part] = codec.encode(np.unpackbits(rows[part], 1, code.message_bits, "little"))
     return levels
 
 
@@ -48,7 +47,7 @@ def decode_blocks(code: Code, charges: ArrayLike, erased_below: float = 0) -> De
     raises `InputError`.
     """
     codec = _codec(code)
-    rows = _rows(charges, "charges", code.cells_per_block, "cells", "iuf")
+    rows = checked_rows(charges, "charges", code.cells_per_block, "cells", "iuf")
     erased_below = finite_threshold(erased_below)
     decoded = DecodedBlocks(
         np.empty((len(rows), code.message_bytes), np.uint8),
@@ -74,18 +73,46 @@ def _batches(codec: BatchCodec, blocks: int) -> list[slice]:
     return [slice(at, at + codec.batch_blocks) for at in range(0, blocks, codec.batch_blocks)]
 
 
-def _rows(given: ArrayLike, name: str, width: int, unit: str, kinds: str) -> np.ndarray:
+def checked_messages(code: Code, messages: ArrayLike) -> NDArray[np.uint8]:
+    rows = checked_rows(messages, "messages", code.message_bytes, "bytes", "iu")
+    if rows.dtype != np.uint8:
+        require_within(rows, "messages", 255)
+    return rows.astype(np.uint8, copy=False)
+
+
+def require_within(rows: np.ndarray, name: str, most: int, cure: str = "") -> None:
+    """Name the first item that is no whole number from 0 to `most`."""
+    with np.errstate(invalid="ignore"):
+        wrong = ~((rows >= 0) & (rows <= most) & (rows % 1 == 0))
+    if wrong.any():
+        block, item = np.unravel_index(wrong.argmax(), rows.shape)
+        raise InputError(
+            f"{name}[{block}][{item}] is {rows[block, item]}, but the items of {name} must be "
+            f"whole numbers from 0 to {most:,}{cure}"
+        )
+
+
+def checked_rows(given: ArrayLike, name: str, width: int, unit: str, kinds: str) -> np.ndarray:
     shape = f"{name} must be an array (blocks, {unit}), with {width} {unit} a block"
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked items; fill them first")
     try:
         rows = np.asarray(given)
     except ValueError:
-        raise InputError(f"{shape}, but its rows differ in length") from None
+        raise InputError(
+            f"{shape}, but its rows differ in length{_odd_row(given, name, width)}"
+        ) from None
     if rows.dtype.kind not in kinds:
         wanted = "integers or reals" if "f" in kinds else "uint8"
         cure = "; np.frombuffer makes an array of bytes" if rows.dtype.kind == "S" else ""
         raise InputError(f"{name} must hold {wanted}, not {rows.dtype}{cure}")
     if rows.ndim != 2 or rows.shape[1] != width:
-        raise InputError(f"{shape}, not of shape {rows.shape}")
+        cure = "; put a lone block in a list" if rows.shape == (width,) else ""
+        raise InputError(f"{shape}, not of shape {rows.shape}{cure}")
     return rows
+
+
+def _odd_row(rows: Any, name: str, width: int) -> str:
+    lengths = (len(row) if isinstance(row, Sized) else "no length" for row in rows)
+    odd = (f": {name}[{at}] has {length}" for at, length in enumerate(lengths) if length != width)
+    return next(odd, "")

@@ -8,14 +8,18 @@ import click
 
 from ..arguments import MAX_COSIM_BLOCKS
 from ..channel.factory import ChannelSettings
+from ..channel.models.interface import Channel
 from ..codes.factory import code_for, options_for
 from ..errors import OptionError, RmhdlError
 from ..files.config import settings_of
 from ..files.outputs import check_outputs
 from ..files.source import Source
+from ..files.transfer import write_recovered
 from ..model.code import Code
 from ..model.options import OPTIONS
 from ..model.refusal import flag, flag_words
+from ..plan.plan import ROLES
+from ..plan.roles import DECODER
 from ..progress import note
 from .channel_options import with_channel
 from .common import json_option, print_json, seed_option, with_settings
@@ -45,7 +49,10 @@ vcd_option = click.option("--vcd", type=PATH, metavar="FILE", help="Write the po
 @click.option("--verilog", type=PATH, metavar="DIR", help="Run the cores generated in DIR.")
 @vcd_option
 @click.option("--dump", type=PATH, metavar="DUMP", help="Replay a dump through the decoder.")
-@click.option("-o", "--output", type=PATH, metavar="FILE", help="Write what the dump decoded to.")
+@click.option(
+    "--messages", type=PATH, metavar="FILE", help="Send a file through the encoder and the decoder."
+)
+@click.option("-o", "--output", type=PATH, metavar="FILE", help="Write what the decoder gave.")
 @bytes_option
 @click.option(
     "--erased-below", type=float, metavar="CHARGE", help="The dump's threshold, as for `decode`."
@@ -59,6 +66,7 @@ def cosim(
     verilog: Path | None,
     vcd: Path | None,
     dump: Path | None,
+    messages: Path | None,
     output: Path | None,
     size: int | None,
     erased_below: float | None,
@@ -67,23 +75,28 @@ def cosim(
     """Simulate the Verilog and compare every cycle with the models.
 
     With a channel's flags, the decoder gets that channel's blocks back to back, and the report
-    gives the mean cycles a block.
+    gives the mean cycles a block. With --messages, the channel lies between the two cores.
     """
     if dump is not None:
         _refuse_channel(channel)
-    _check_flags(blocks, dump, output, size, erased_below)
-    code, files = _design(settings, verilog, dump)
+    _check_flags(blocks, dump, messages, output, size, erased_below)
+    code, files = _design(settings, verilog, (DECODER,) if dump else ROLES if messages else None)
     if dump is not None:
         flags = {"verilog": verilog, "dump": dump, "erased_below": erased_below} | channel.flags()
         _replay(
             code, files, channel.source(dump), erased_below or 0, output, size, vcd, as_json, flags
         )
         return
+    check_outputs({"vcd": vcd, "verilog": verilog})
+    flags = channel.flags()
+    point = channel.point("cosim") if channel.name or channel.given else None
+    if messages is not None:
+        command = replay_command(code, messages=messages, seed=seed, verilog=verilog, **flags)
+        _round_trip(code, files, messages, point, seed, output, vcd, as_json, command)
+        return
     from ..flow.cosim.run import default_blocks, run_cores
 
-    check_outputs({"vcd": vcd, "verilog": verilog})
-    blocks, flags = blocks or default_blocks(code), channel.flags()
-    point = channel.point("cosim") if channel.name or channel.given else None
+    blocks = blocks or default_blocks(code)
     report = run_cores(code, blocks, seed, files, vcd, channel=point)
     command = replay_command(code, blocks=blocks, seed=seed, verilog=verilog, **flags)
     if as_json:
@@ -96,19 +109,23 @@ def cosim(
 def _check_flags(
     blocks: int | None,
     dump: Path | None,
+    messages: Path | None,
     output: Path | None,
     size: int | None,
     erased_below: float | None,
 ) -> None:
     for name, value, needed, given in [
-        ("-o", output, "--dump", dump),
+        ("-o", output, "--dump or --messages", dump or messages),
         ("--erased-below", erased_below, "--dump", dump),
-        ("--bytes", size, "--dump and -o", output),
+        ("--bytes", size, "--dump and -o", dump and output),
     ]:
         if value is not None and given is None:
             raise OptionError(f"{name} needs {needed}")
-    if dump is not None and blocks is not None:
-        raise OptionError("--blocks does not apply to --dump, which is replayed whole")
+    if dump is not None and messages is not None:
+        raise OptionError("--messages does not apply with --dump; run them one at a time")
+    if (dump or messages) and blocks is not None:
+        own = "--dump" if dump else "--messages"
+        raise OptionError(f"--blocks does not apply to {own}, which is run whole")
     require_finite_threshold(erased_below or 0)
 
 
@@ -119,13 +136,13 @@ def _refuse_channel(channel: ChannelSettings) -> None:
 
 
 def _design(
-    settings: dict[str, Any], verilog: Path | None, dump: Path | None
+    settings: dict[str, Any], verilog: Path | None, roles: tuple[str, ...] | None
 ) -> tuple[Code, dict[str, str] | None]:
     if verilog is None:
         return code_for(options_for(settings)), None
     from ..flow.cosimulate import read_bundle
 
-    return read_bundle(verilog, settings, ("decoder",) if dump else None)
+    return read_bundle(verilog, settings, roles)
 
 
 def _replay(
@@ -159,6 +176,35 @@ def _replay(
     require_match(report, command)
     if output:
         require_whole(recovery, output)
+
+
+def _round_trip(
+    code: Code,
+    files: dict[str, str] | None,
+    path: Path,
+    channel: Channel | None,
+    seed: int,
+    output: Path | None,
+    vcd: Path | None,
+    as_json: bool,
+    command: str,
+) -> None:
+    from ..flow.cosim.own_blocks import read_messages, run_own
+
+    messages, size = read_messages(code, path)
+    report, recovery = run_own(code, messages, None, seed, files, vcd, channel=channel), None
+    if output and report.passed and report.decoded:
+        recovery = write_recovered(code, [report.decoded], output, size)
+    if as_json:
+        written = recovery and recovery.document()
+        print_json(cosim_document(report, command, seed=seed, recovery=written))
+    else:
+        print_cosim(report)
+        if output and recovery:
+            print_recovery(recovery, code, output)
+    require_match(report, command)
+    if output and (lost := len(messages) - report.cores[DECODER]["recovered"]):
+        raise RmhdlError(f"the channel spoilt {lost:,} of the {len(messages):,} blocks in {output}")
 
 
 def replay_command(code: Code, **flags: Any) -> str:

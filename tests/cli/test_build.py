@@ -27,7 +27,7 @@ def test_a_mismatch_stops_it_before_synthesis(rmhdl, monkeypatch):
     files = bundle("short")
     fault = with_fault(files["short_decoder.v"], "m_axis_tvalid", "good ^ (now == 777)")
     monkeypatch.setattr(
-        "rmhdl.flow.bundle.bundle_files", lambda _: files | {"short_decoder.v": fault}
+        "rmhdl.flow.bundle.bundle_files", lambda *_: files | {"short_decoder.v": fault}
     )
     result = rmhdl("build", "--cells", 15, "--t", 2, "--name", "short", "-o", "out", "--json")
     assert (result.status, result.json["synth"]) == (1, None)

@@ -40,6 +40,42 @@ def test_it_reports_what_it_ran_and_a_seed_repeats(rmhdl, cores):
     assert Path("waves/all.vcd").read_text().count("$scope module short_") == 2
 
 
+@pytest.mark.parametrize("size", [0, 1, 333])
+def test_a_file_goes_through_both_cores_and_comes_back(rmhdl, cores, size):
+    Path("mine").write_bytes(data := random.Random(size).randbytes(size))
+    result = rmhdl("cosim", "--verilog", cores, "--messages", "mine", "-o", "back", "--json")
+    assert (result.status, Path("back").read_bytes()) == (0, data)
+    blocks = rmhdl("encode", "mine", "-o", "levels.csv", *SHORT, "--json").json["blocks"]
+    counts = result.json["cores"]
+    assert counts["encoder"]["blocks"] == counts["decoder"]["recovered"] == blocks
+
+
+def test_a_channel_may_lie_between_the_cores(rmhdl, cores):
+    Path("mine").write_bytes(data := random.Random(1).randbytes(100))
+    flags = "cosim", "--verilog", cores, "--messages", "mine", "-o", "back", "--json"
+    mild = rmhdl(*flags, "--swaps", 2)
+    assert (mild.status, Path("back").read_bytes()) == (0, data)
+    assert mild.json["recovery"]["corrected_blocks"] > 10
+    harsh = rmhdl(*flags, "--swaps", 12)
+    assert (harsh.status, harsh.json["passed"]) == (1, True) and "channel spoilt" in harsh.err
+
+
+def test_a_file_that_mismatches_is_not_written_and_can_be_replayed(rmhdl, faulty_cores):
+    Path("my file").write_bytes(bytes(range(250)))
+    result = rmhdl("cosim", "--verilog", faulty_cores, "--messages", "my file", "-o", "back")
+    assert result.status == 1 and not Path("back").exists()
+    _, *command = shlex.split(re.findall("replay: (.*)", result.err)[0])
+    assert rmhdl(*command, "--json").json["mismatch"]["cycle"] == 777
+
+
+def test_a_file_past_the_limit_is_refused_at_once(rmhdl, monkeypatch):
+    monkeypatch.setattr("rmhdl.flow.cosim.own_blocks.MOST_CELLS", 8 * 15)
+    most = make_code(cells=15, t=2).message_bits
+    Path("long").write_bytes(bytes(most + 1))
+    result = rmhdl("cosim", *SHORT, "--messages", "long")
+    assert result.status == 2 and f"at most {most} bytes" in result.err
+
+
 def test_each_file_of_a_bundle_is_read_once(rmhdl, cores, monkeypatch):
     read, read_lines = [], cosimulate.read_lines
     monkeypatch.setattr(
@@ -86,6 +122,13 @@ def test_options_may_spell_out_what_the_directory_has(rmhdl, cores):
         ({}, "-o file", "-o needs --dump"),
         ({}, "--dump d.csv --bytes 3", "--bytes needs --dump and -o"),
         ({}, "--dump d.csv --blocks 3", "--blocks does not apply"),
+        ({}, "--messages m", "cannot read m"),
+        ({}, "--messages m --blocks 3", "--blocks does not apply to --messages"),
+        ({}, "--messages m --dump d.csv", "--messages does not apply with --dump"),
+        ({}, "--messages m -o back --bytes 3", "--bytes needs --dump"),
+        ({"short.json": '{"cores": ["encoder"]}'}, "--messages m", "has no decoder"),
+        ({"short.json": '{"cores": ["encoder"]}'}, "--swaps 1", "which this bundle lacks"),
+        ({"short.json": '{"cores": 3}'}, "", "its cores are 3"),
         ({}, "--dump d.csv", "cannot read d.csv"),
     ],
 )

@@ -15,7 +15,7 @@ SHORT = "--cells", 15, "--t", 2, "--name", "short"
 @pytest.fixture
 def quick(monkeypatch):
     """For tests of where files go: they need not be made again."""
-    monkeypatch.setattr("rmhdl.flow.bundle.bundle_files", lambda code: bundle("short"))
+    monkeypatch.setattr("rmhdl.flow.bundle.bundle_files", lambda *_: bundle("short"))
 
 
 def contents(directory):

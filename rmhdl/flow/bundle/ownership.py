@@ -5,9 +5,11 @@ The FuseSoC file also ends with the files' checksums, which show whether one was
 """
 
 import hashlib
+import json
 import re
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from ...codes.factory import options_for
 from ...errors import InputError, RmhdlError
@@ -27,10 +29,14 @@ MARKS = {
 }
 
 
+def core_files(name: str, roles: Iterable[str]) -> list[str]:
+    return [f"{name}_{role}{ending}" for role in roles for ending in (".v", "_vectors.hex")]
+
+
 def file_names(name: str, roles: Iterable[str]) -> list[str]:
     """Return the names of the files of a bundle whose cores have these roles."""
-    cores = [f"_{role}{ending}" for role in roles for ending in (".v", "_vectors.hex")]
-    return [name + ending for ending in (*cores, ".json", ".toml", ".md", "_tb.v", ".core")]
+    shared = [name + ending for ending in (".json", ".toml", ".md", "_tb.v", ".core")]
+    return core_files(name, roles) + shared
 
 
 def with_checksums(name: str, files: Mapping[str, str]) -> dict[str, str]:
@@ -49,15 +55,30 @@ class EarlierBundle:
         listed = (self._text(f"{self.name}.core") or "").partition(CHECKSUMS_TITLE)[2]
         self._checksums = {file: sum_ for sum_, file in re.findall(r"# (\w+) (\S+)\n", listed)}
 
-    def make_way(self, files: Collection[str]) -> list[str]:
-        """Refuse unless `files` may be written. Return the earlier files that must go too."""
+    def roles_for(self, manifest: Mapping[str, Any]) -> list[str]:
+        """Return the roles of the cores that are here, if they are for the code of `manifest`."""
+        try:
+            stored = dict(json.loads(self._text(f"{self.name}.json") or ""))
+        except (TypeError, ValueError):
+            return []
+        if any(stored.get(key, value) != value for key, value in manifest.items()):
+            return []
+        return [role for role in ALL_ROLES if self._owner(f"{self.name}_{role}.v") == self.name]
+
+    def began_as(self, file: str, text: str) -> bool:
+        """Tell whether a file was written with this text, whatever its user has made of it."""
+        return self._text(file) is not None and self._checksums.get(file) == _checksum(text)
+
+    def make_way(self, files: Collection[str], spared: Collection[str] = ()) -> list[str]:
+        """Refuse unless all `files` but the `spared` may be written. Return the earlier files that
+        must go too."""
         unwanted = [
             file
             for file in file_names(self.name, ALL_ROLES)
             if file not in files and self._owner(file) == self.name
         ]
         for file in [*files, *unwanted]:
-            if objection := self._objection(file):
+            if file not in spared and (objection := self._objection(file)):
                 verb = "remove" if file in unwanted else "overwrite"
                 raise InputError(
                     f"the bundle would {verb} {self.directory / file}, which {objection}; "

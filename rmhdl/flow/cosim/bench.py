@@ -35,13 +35,13 @@ class Mismatch(RmhdlError):
             f"{signal} expected {expected:#x}, seen {seen:#x}"
         )
         self.cycle, self.signal, self.expected, self.seen = cycle, signal, expected, seen
-        self._stretch = stretch
+        self.stretch = stretch
 
     def write_waveform(self, path: Path) -> None:
         """Write the cycles that led up to the mismatch."""
-        with recording(path, [self._stretch.core]) as waveform:
+        with recording(path, [self.stretch.core]) as waveform:
             waveform.add(
-                self._stretch.between(self.cycle - CYCLES_BEFORE, self.cycle + CYCLES_AFTER)
+                self.stretch.between(self.cycle - CYCLES_BEFORE, self.cycle + CYCLES_AFTER)
             )
 
 
@@ -110,13 +110,18 @@ class Bench(Rig[Core]):
                 ("m_axis_tready", "m_axis_tvalid"),
             ]
         )
-        beats = np.zeros((len(burst.blocks), self.core.timing.out_beats), seen.dtype)
-        beats.ravel()[planned.offered[delivered]] = seen[delivered]
-        answers = [
-            Answer(self.core.sink.unpack(block["m_axis_tdata"]), number(block["m_axis_tuser"][-1]))
-            for block in beats
-        ]
+        beats = np.zeros(len(burst.blocks) * self.core.timing.out_beats, seen.dtype)
+        beats[planned.offered[delivered]] = seen[delivered]
+        answers = answers_in(self.core, beats)
         return Result(answers, accepted, delivered, len(seen), planned.interruptions)
+
+
+def answers_in(core: Core, beats: np.ndarray) -> list[Answer]:
+    """Read the output beats of whole blocks."""
+    return [
+        Answer(core.sink.unpack(block["m_axis_tdata"]), number(block["m_axis_tuser"][-1]))
+        for block in beats.reshape(-1, core.timing.out_beats)
+    ]
 
 
 def _fill_unspecified(planned: Trace, seen: np.ndarray) -> np.ndarray:

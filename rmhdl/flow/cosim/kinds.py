@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.code import Code
 from ...plan.roles import DECODER, ENCODER, NAND_READER, NAND_WRITER, READER
-from .core import Core
+from .core import Core, Ports
 from .nand.ports import NandReaderPorts
 from .nand.schedule import NAND_POWER_ON, NandSchedule, ReadBurst
 from .nand.stimulus import READ_KINDS, brief_read_bursts, read_bursts, reads_for
@@ -34,6 +34,8 @@ class Kind(ABC):
     """A kind of core has its own type of burst, which only it looks into."""
 
     ports: Any
+    partners: tuple[Ports, ...] = ()
+    """These other cores run beside this one."""
 
     @abstractmethod
     def bursts(self, blocks: int, seed: int) -> Iterable[Any]:
@@ -83,6 +85,7 @@ class ReaderKind(Kind):
 
     def __init__(self, code: Code) -> None:
         self.ports, self._decoder = ReaderPorts(code), Core(code, DECODER)
+        self.partners = (self._decoder,)
 
     def bursts(self, blocks: int, seed: int) -> Iterable[LineBurst]:
         return line_bursts(self.ports.plan, lines_for(self.ports.plan, blocks), seed)

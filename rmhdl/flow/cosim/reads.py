@@ -44,6 +44,7 @@ class Reads(ABC):
         """Past this threshold, every block that was written would count as erased."""
         self._messages = messages(code, rng)
         self._cells = deck(code.cells_per_block, rng)
+        self._was_stuck = False
 
     def kinds(self) -> list[Callable[[int], np.ndarray]]:
         """List the kinds so that a clean block follows an uncorrectable and an erased one."""
@@ -151,11 +152,14 @@ class Reads(ABC):
         return np.array(code.store(code.payload(message) ^ wrong))
 
     def _stuck(self, erased_below: int) -> np.ndarray:
-        """Each group's charges all tie; or, half of the time, all but one cell's."""
+        """Each group's charges all tie; or, half of the time, all but one cell's. The first such
+        block is always stuck, so that even a short run has one that is uncorrectable."""
         groups = self.rng.integers(erased_below, self.top, self.code.groups, endpoint=True)
         charges = np.repeat(groups, self.code.cells)
         if self.rng.integers(2):
-            charges[next(self._cells)] ^= 1 << self._between(0, self.code.charge_bits - 1)
+            cell = next(self._cells)
+            charges[cell] ^= self._was_stuck << self._between(0, self.code.charge_bits - 1)
+        self._was_stuck = True
         return charges
 
     def _noise(self, erased_below: int) -> np.ndarray:

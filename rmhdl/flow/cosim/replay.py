@@ -17,10 +17,11 @@ from ...files.diagnosis import sample_of
 from ...files.numbers import overflows
 from ...files.source import Source
 from ...files.transfer import Recovery, count_marks, doubting, read_dump, write_recovered
-from ...model.code import Code, Decoded
+from ...model.code import Code
 from ...plan.factory import plan_for
 from ...progress import progress
 from .core import Block, Core
+from .own_blocks import decoded_blocks
 from .report import CosimReport
 from .schedule import Burst
 from .session import Session
@@ -118,7 +119,7 @@ def replay(
     def answers(waveform: Waveform | None) -> Iterator[DecodedBlocks]:
         done = 0
         for result in session.play(core, bursts(), 1, waveform):
-            decoded = _as_blocks([answer.decoded() for answer in result.answers])
+            decoded = decoded_blocks(code, result.answers)
             yield doubting(code, decoded, dump.marks[done : (done := done + len(result.answers))])
 
     def run(waveform: Waveform | None) -> None:
@@ -152,13 +153,3 @@ def _require_faithful(code: Code, dump: Dump) -> None:
                 "another; clip the outliers, or use more --charge-bits"
             )
         first += len(batch)
-
-
-def _as_blocks(blocks: list[Decoded]) -> DecodedBlocks:
-    return DecodedBlocks(
-        messages=np.array([np.frombuffer(block.message, np.uint8) for block in blocks]),
-        corrected=np.array([block.corrected for block in blocks]),
-        uncorrectable=np.array([block.uncorrectable for block in blocks]),
-        erased=np.array([block.erased for block in blocks]),
-        iterations=np.array([block.iterations for block in blocks]),
-    )

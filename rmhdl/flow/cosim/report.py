@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...batch.blocks import DecodedBlocks
 from ...display import ShownAsTable, Table
 from .bench import Mismatch, Result
 from .core import Core
@@ -51,6 +53,11 @@ class CosimReport(ShownAsTable):
     """The ports' waveform is in this file, if one was written."""
     mean_cycles_per_block: float | None = None
     """The decoder took this many cycles a block, on a channel's blocks back to back."""
+    levels: NDArray[np.unsignedinteger] | None = field(default=None, compare=False)
+    """The encoder gave these levels for the user's own messages, as `encode_blocks` would."""
+    decoded: DecodedBlocks | None = field(default=None, compare=False)
+    """The decoder gave these blocks for the user's own charges, or else for `levels`. Its ports do
+    not tell the `iterations`, so those are 0."""
 
     @property
     def passed(self) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ...channel.models.interface import Channel
+from ...errors import OptionError
 from ...model.code import Code
 from ...plan.roles import DECODER, roles_of
 from .bench import Result
@@ -34,15 +35,21 @@ def run_cores(
     directory: Path = Path(),
     channel: Channel | None = None,
 ) -> CosimReport:
-    """Run random blocks through every core: `files`, or else what `generate` would write.
+    """Run random blocks through the cores in `files`, or else all that `generate` would write.
     With a `channel`, the decoder's blocks come from that.
 
     A mismatch ends the run. Its waveform is `vcd`, or else a new file in `directory`.
     """
-    kinds = {role: KINDS[role](code) for role in roles_of(code)}
+    roles = [
+        role for role in roles_of(code) if not files or f"{code.options.name}_{role}.v" in files
+    ]
+    kinds = {role: KINDS[role](code) for role in roles}
+    cores = {core.role: core for kind in kinds.values() for core in (*kind.partners, kind.ports)}
+    if channel and DECODER not in roles:
+        raise OptionError("a channel's blocks go to the decoder, which this bundle lacks")
     if channel:
         channel.reader(code)  # The channel refuses a point that cannot run, before any work.
-    session = Session([kind.ports for kind in kinds.values()], blocks, files)
+    session = Session([*cores.values()], blocks, files)
 
     def run(waveform: Waveform | None) -> None:
         for role, kind in kinds.items():

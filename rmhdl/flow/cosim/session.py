@@ -25,7 +25,8 @@ OPTIMIZE_FROM_CYCLES = 300_000
 
 
 class Session:
-    """A session holds the simulators of some cores, and the tally of what went through them."""
+    """A session holds the simulators of some cores, and the tally of what went through them.
+    A core that is not among `files` runs as `generate` would write it."""
 
     def __init__(
         self, cores: Sequence[Ports], blocks: int, files: Mapping[str, str] | None
@@ -43,7 +44,8 @@ class Session:
             self._player: Callable[[Ports], Player] = AmaranthPlayer
             self.report = CosimReport(AMARANTH)
             return
-        verilator, texts = find_verilator(), files or _verilog(cores)
+        verilator, texts = find_verilator(), dict(files or {})
+        texts |= _verilog([core for core in cores if f"{core.module}.v" not in texts])
 
         def arguments(core: Ports) -> tuple[Any, ...]:
             optimize = blocks * cycles_per_block(code, core.role) >= OPTIMIZE_FROM_CYCLES
@@ -55,10 +57,15 @@ class Session:
         self.report = CosimReport(f"Verilator {verilator.version}")
 
     def play(
-        self, core: Core, bursts: Iterable[Burst], seed: int, waveform: Waveform | None
+        self,
+        core: Core,
+        bursts: Iterable[Burst],
+        seed: int,
+        waveform: Waveform | None,
+        blocks: int | None = None,
     ) -> Iterator[Result]:
         with (
-            self.counting(core, self._blocks) as count,
+            self.counting(core, blocks or self._blocks) as count,
             Bench(core, self._player(core), seed, waveform) as bench,
         ):
             for burst in bursts:
@@ -99,7 +106,7 @@ class Session:
 
 
 def _verilog(cores: Sequence[Ports]) -> dict[str, str]:
-    modules = core_modules(cores[0].code, [core.role for core in cores])
+    modules = core_modules(cores[0].code, [core.role for core in cores]) if cores else {}
     return {f"{module.name}.v": module.text for module in modules.values()}
 
 
