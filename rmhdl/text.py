@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+LIST_SEPARATORS = re.compile(r'[,;|"]')
+COUNT = re.compile(r"[0-9]{1,9}(\.[0-9]{0,40}([eE][-+]?[0-9]{1,3})?)?")
 
 Stream = io.BufferedReader | gzip.GzipFile
 
@@ -77,6 +80,17 @@ class Text:
 def read_lines(path: Path) -> Iterator[str]:
     with reading(path) as raw:
         yield from iter(Text(path, unzipped(raw)).read, "")
+
+
+def listed_numbers(line: str) -> list[str]:
+    """Split a line of whole numbers, which a spreadsheet may have saved. `#` starts a comment."""
+    return LIST_SEPARATORS.sub(" ", line.partition("#")[0]).split()
+
+
+def count_in(word: str) -> int | None:
+    """Read a count of up to nine digits. numpy and MATLAB save 12 as `1.200000e+01`."""
+    is_number = COUNT.fullmatch(word) and float(word).is_integer() and float(word) < 1e9
+    return int(float(word)) if is_number else None
 
 
 def line_error(path: Path, line: int, complaint: str) -> InputError:

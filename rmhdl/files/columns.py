@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..text import quoted
@@ -11,6 +11,7 @@ NUMBERS = re.compile(r"([1-9][0-9]{0,8})(\s*-\s*([1-9][0-9]{0,8})?)?")
 NUMBERED_NAMES = re.compile(r"(.*?)([0-9]{1,9})\s*-\s*\1([0-9]{1,9})")
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 MOST_NAMES_SHOWN = 20
+MOST_PARTS = 6
 
 
 class NoSuchColumn(Exception):
@@ -19,7 +20,7 @@ class NoSuchColumn(Exception):
 
 def folded(name: str) -> str:
     """Fold a name's case and spaces, and drop the `#` that numpy writes before a header."""
-    return " ".join(name.lstrip("# ").split()).casefold()
+    return " ".join(name.lstrip("# ").split()).casefold().replace(", ", ",").replace(" ,", ",")
 
 
 def bare(name: str) -> str:
@@ -65,16 +66,33 @@ class Columns:
         return [item for item in self.items if not NUMBERS.fullmatch(item)]
 
     def count_in(self, header: Header) -> int:
-        """Count the names that the header has. A range counts by its first name."""
-        starts = ([self._synonym(item, header), item.partition("-")[0]] for item in self.names)
-        return sum(any(name and header.named(name) for name in names) for names in starts)
+        """Count the `names` that the header has. A range counts by its first name."""
+        found = 0
+        for item, parts in self._rejoined(header):
+            starts = self._synonym(item, header), item.partition("-")[0]
+            if any(name and header.named(name) for name in starts):
+                found += len(Columns(parts).names)
+        return found
 
     def positions(self, header: Header) -> list[int]:
         """Return the columns' positions from 0, in the order given."""
-        positions = [at for item in self.items for at in self._positions(item, header)]
+        items = (item for item, _ in self._rejoined(header))
+        positions = [at for item in items for at in self._positions(item, header)]
         if len(set(positions)) < len(positions):
             raise NoSuchColumn(f"--columns {','.join(self.items)} takes a column twice")
         return positions
+
+    def _rejoined(self, header: Header) -> Iterator[tuple[str, Sequence[str]]]:
+        """Yield each item with its parts. A name that has commas was split at them, and may have
+        been quoted."""
+        start = 0
+        while start < len(self.items):
+            spans = (self.items[start : start + count] for count in range(MOST_PARTS, 0, -1))
+            names = ((",".join(parts).strip('"'), parts) for parts in spans)
+            named = (pair for pair in names if Columns(pair[1]).names and header.named(pair[0]))
+            item, parts = next(named, (self.items[start], self.items[start : start + 1]))
+            yield item, parts
+            start += len(parts)
 
     def _synonym(self, item: str, header: Header) -> str:
         return next(filter(header.named, [item, *self.synonyms.get(item, ())]), item)

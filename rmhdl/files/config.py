@@ -1,13 +1,14 @@
 """A config holds a code's options as a TOML file."""
 
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
 from ..codes.factory import unused_options
-from ..errors import InputError, OptionError
+from ..errors import InputError, OptionError, OptionWarning
 from ..model.inner.bases import with_file
 from ..model.options import OPTIONS, Options, require_known
 from ..text import read_lines
@@ -36,6 +37,14 @@ def read_config(path: Path) -> dict[str, Any]:
         settings[key] = value
     if "base" in settings:  # A config means the same from any working directory.
         settings["base"] = with_file(settings["base"], path.parent.joinpath)
+    return settings
+
+
+def given_settings(config: Path | None) -> dict[str, Any]:
+    """Read the config that a user gave, if any. An empty one may be what a failed script left."""
+    settings = read_config(config) if config else {}
+    if config and not settings:
+        warnings.warn(f"--config {config} sets no option", OptionWarning, stacklevel=3)
     return settings
 
 

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 
 from ..errors import InputError
 from ..text import Text, line_error
@@ -35,6 +35,7 @@ class DelimitedText:
             room -= min(len(line), HEAD_CHARACTERS // FEWEST_HEAD_LINES)
         self._is_whole = len(self.head) < HEAD_LINES and room > 0
         self._require_text()
+        self._join_broken_fields()
 
     def glance(self, line: int) -> str:
         """Return a line of the head, or the start of one that is too long for a row."""
@@ -91,6 +92,16 @@ class DelimitedText:
             complaint = f"over {self.longest:,} characters long, and not the one row of a dump"
             raise line_error(self.path, line, complaint)
 
+    def _join_broken_fields(self) -> None:
+        """Make one line of a row that has line breaks in quotes, as a spreadsheet's header may.
+        Blank lines take the others' places, so that all keep their numbers."""
+        odd = [at for at, line in enumerate(self.head) if line.count('"') % 2]
+        for first, last in pairwise(odd):
+            lines = self.head[first : last + 1]
+            if lines[0] != "\n" and any(_is_one_row(lines, mark) for mark in self.delimiters):
+                joined = " ".join(line.removesuffix("\n") for line in lines) + "\n"
+                self.head[first : last + 1] = [joined, *["\n"] * (last - first)]
+
     def _require_text(self) -> None:
         start = "".join(line[:GLANCE] for line in self.head)[:GLANCE]
         controls = sum(letter < " " and letter not in "\t\n\f\x1a" for letter in start)
@@ -117,6 +128,13 @@ def split(line: str, delimiter: str) -> list[str]:
         return next(_reader([line], delimiter), [])
     except csv.Error:
         return line.split(delimiter)
+
+
+def _is_one_row(lines: list[str], delimiter: str) -> bool:
+    try:
+        return len(list(_reader(lines, delimiter))) == 1
+    except csv.Error:
+        return False
 
 
 def _reader(lines: Iterable[str], delimiter: str):  # noqa: ANN202 (csv does not name the type)

@@ -26,6 +26,7 @@ FAULT = re.compile(
 )
 # A row of readings with units, such as 1.2V, is no header.
 DRESSED_READING = re.compile(r"[-+−]?[.,]?[0-9][0-9.,]* ?[^\W\d]{1,4}", re.IGNORECASE)
+TIME = re.compile(r"[0-9][-+.0-9eE]*\s*[^\W\d]+|[0-9]{4}-[0-9]{2}-[0-9]{2}.*")
 SHOUTED = re.compile(r"[A-Z_ ]{4,}")
 SHORT_UNIT = re.compile(r"[(\[].*|-|[^\W\d]{1,3}")
 MOST_NUMBERS_IN_A_TITLE = 4
@@ -40,7 +41,7 @@ def find_layout(text: DelimitedText, wanted: Wanted) -> Layout:
         return layout
     if wanted.columns.names:
         return _under_names(text, wanted)
-    found = _first_with_columns(text, wanted.columns) if wanted.columns.items else None
+    found = _first_with_columns(text, wanted) if wanted.columns.items else None
     line, delimiter = found or _first_row(text, wanted.cells)
     return _numbered_header(text, line) or _from_row(text, line, delimiter, wanted)
 
@@ -75,7 +76,10 @@ def _under_names(text: DelimitedText, wanted: Wanted) -> Layout:
     columns, best, likeness = wanted.columns, (0, ""), (-1,)
     for line, ways in text.splits():
         for delimiter, fields in ways.items():
-            found = columns.count_in(Header(fields, len(fields)))
+            # A name may have a comma, but not if the comma is the line's true delimiter.
+            is_split = '"' in text.glance(line) or (len(fields) > 1 and delimiter != " ")
+            names = [name for name in fields if is_split or "," not in name]
+            found = columns.count_in(Header(names, len(names)))
             whole = found == len(columns.names)
             below = (text.fields(at, delimiter) for at in islice(text.filled(line + 1), 2))
             heads = whole and any(len(row) == len(fields) and _readings(row) for row in below)
@@ -111,16 +115,15 @@ def _check_titles(text: DelimitedText, layout: Layout, names_line: int) -> None:
             raise line_error(text.path, line, f"numbers above the header on line {names_line}")
 
 
-def _first_with_columns(text: DelimitedText, columns: Columns) -> tuple[int, str] | None:
+def _first_with_columns(text: DelimitedText, wanted: Wanted) -> tuple[int, str] | None:
     """Find the first line of the usual width that has readings in the columns, or mostly."""
     shapes: dict[int, tuple[str, int]] = {}
     for line, ways in text.splits():
-        fields = ways[delimiter := _likeliest(ways)]
-        try:
-            picked = [fields[at] for at in columns.positions(Header((), len(fields)))]
-        except NoSuchColumn:
+        labelled = [mark for mark in ways if not wanted.cells and _is_labelled(ways[mark], wanted)]
+        fields = ways[delimiter := _likeliest({mark: ways[mark] for mark in labelled} or ways)]
+        if not (picked := _picked(fields, wanted.columns)):
             continue
-        if _readings(picked) == len(picked) or 2 * _readings(fields) > len(fields):
+        if labelled or _readings(picked) == len(picked) or 2 * _readings(fields) > len(fields):
             width = len(fields) if delimiter == " " else text.glance(line).count(delimiter) + 1
             shapes[line] = delimiter, width
     if not shapes:
@@ -131,6 +134,20 @@ def _first_with_columns(text: DelimitedText, columns: Columns) -> tuple[int, str
         if shape[0] == delimiter and (shape[1] >= width or _readings(fields) == len(fields)):
             return line, delimiter
     return None
+
+
+def _picked(fields: list[str], columns: Columns) -> list[str]:
+    try:
+        return [fields[at] for at in columns.positions(Header((), len(fields)))]
+    except NoSuchColumn:
+        return []
+
+
+def _is_labelled(fields: list[str], wanted: Wanted) -> bool:
+    """Tell whether a table's row has a target of any name, a time in any form, and readings."""
+    _, *rest = _picked(fields, wanted.columns) or [""]
+    readings = rest[1:] if rest[1:] and TIME.fullmatch(rest[0].strip()) else rest
+    return bool(readings) and all(map(is_number, readings))
 
 
 def _first_row(text: DelimitedText, cells: int) -> tuple[int, str]:

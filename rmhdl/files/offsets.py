@@ -1,19 +1,16 @@
 """A round of NAND reads has one list of offsets, or a CSV file with a row for each word line."""
 
-import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..arguments import parse_whole
 from ..errors import InputError
 from ..model.nand.word_lines import NandModel
-from ..text import line_error, quoted, read_lines, user_path
+from ..text import line_error, listed_numbers, quoted, read_lines, user_path
 from .atomic import replacing
 
 LineOffsets = dict[int, list[int]]
 """Each word line's address has its offsets."""
-
-SEPARATORS = re.compile(r"""[,;|\s"']+""")
 
 
 def list_or_file(text: str) -> list[int] | Path:
@@ -35,8 +32,8 @@ def _rows(path: Path) -> Iterator[tuple[int, list[int]]]:
     """Yield the numbers of each row, with its line. Anything may stand above a header."""
     stray, has_begun = None, False
     for number, line in enumerate(read_lines(path), 1):
-        words = [word for word in SEPARATORS.split(line) if word]
-        if not words or words[0].startswith("#"):
+        words = listed_numbers(line)
+        if not words:
             continue
         if row := _numbers(words):
             if stray:

@@ -1,7 +1,7 @@
 """All constructions share their sizes, the message as bytes, and the status of a read."""
 
 from abc import abstractmethod
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
@@ -10,7 +10,7 @@ from numbers import Number, Real
 from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 from ..display import ShownAsTable, Table, counted
-from ..errors import InputError, OptionError
+from ..errors import InputError, OptionError, require_list
 from .bounds import hamming_share
 from .crc import Crc
 from .inner.interface import Correction, Inner
@@ -246,8 +246,7 @@ class Code(ShownAsTable):
 
     def number_of(self, message: bytes) -> int:
         """Check a message, and return the number whose bit j is message bit j."""
-        if isinstance(message, str) or not isinstance(message, Sized):
-            raise InputError(f"a message must be bytes, not {type(message).__name__}")
+        require_list(message, "a message must be bytes")
         if len(message) != self.message_bytes:
             raise InputError(
                 f"a message has {self.message_bytes} bytes, not {len(message)}, for this code's "
@@ -266,8 +265,7 @@ class Code(ShownAsTable):
 
     def plain_charges(self, charges: Sequence[float]) -> Sequence[float]:
         """Check a block's charges, and return them as Python's own numbers."""
-        if isinstance(charges, str) or not isinstance(charges, Sized):
-            raise InputError(f"charges must be a list of numbers, not {type(charges).__name__}")
+        require_list(charges, "charges must be a list of numbers")
         if len(charges) != self.cells_per_block:
             raise InputError(
                 f"a block has {self.cells_per_block} charges, not {len(charges)}: give one flat "

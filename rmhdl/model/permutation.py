@@ -7,13 +7,13 @@
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import isfinite
 from numbers import Integral, Real
 from typing import Any
 
-from ..errors import InputError, OptionError
+from ..errors import InputError, OptionError, require_list
 
 
 def entries_from_charges(charges: Sequence[float]) -> list[int]:
@@ -83,6 +83,8 @@ def kendall_distance(a: Sequence[float], b: Sequence[float]) -> int:
 
     `a` and `b` are the cells' charges or levels, and not permutations.
     """
+    for charges in a, b:
+        require_list(charges, "a group's charges must be a list of numbers")
     if len(a) != len(b):
         raise InputError(f"groups of {len(a)} and {len(b)} cells have no distance")
     position_in_b = {cell: position for position, cell in enumerate(cells_by_charge(b))}
@@ -111,11 +113,14 @@ def push_up(charges: Iterable[float], levels: Iterable[int], gap: float = 1) -> 
 
 def digits_from_charges(charges: Sequence[float]) -> list[int]:
     """Return the inversion vector of these charges, after a 0 for the first cell."""
+    if not isinstance(charges, Iterator):
+        require_list(charges, "charges must be a list of numbers")
     return entries_from_charges(charges)
 
 
 def levels_from_digits(digits: Sequence[int]) -> list[int]:
     """Return the levels, 0 the lowest, of an inversion vector that has a 0 put before it."""
+    require_list(digits, "digits must be a list of whole numbers")
     return levels_from_entries(digits)
 
 

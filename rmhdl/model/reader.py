@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, require_list
 from .code import Code
 from .reader_settings import reader_settings
 
@@ -167,6 +167,7 @@ class ReaderModel:
 
     def _check(self, request: ReadRequest) -> None:
         cuts, top = len(self.settings.cuts), self.settings.top
+        require_list(request.thresholds, "thresholds must be a list of whole numbers")
         if len(request.thresholds) != cuts:
             raise InputError(f"a request has {cuts} thresholds, not {len(request.thresholds)}")
         for value in (*request.thresholds, request.erased_below):

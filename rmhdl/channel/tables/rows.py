@@ -50,7 +50,7 @@ TIME_UNITS = {"ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9} | {
     for word in (unit, *words.split())
     for plural in (("", "s") if len(word) > 1 else ("",))
 }
-AGE = re.compile(r"([0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,2})?) ?([^\W\d]*)")
+AGE = re.compile(r"([0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,2})?)\s*([^\W\d]*)")
 DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 # Seconds since 1970 passed this figure in 2001. No cell has been watched for as long, 32 years.
 CLOCK_SECONDS = 1e9
@@ -90,7 +90,9 @@ class Rows:
 
 def read_rows(source: Source, kind: str | None) -> Rows:
     items = source.columns
-    if items and (not all(items) or len({item.casefold() for item in items}) < len(items)):
+    # More items than a table has columns can only be names with commas, whose parts may repeat.
+    repeats = len({item.casefold() for item in items}) < len(items) <= len(KINDS["histogram"])
+    if repeats or not all(items):
         raise _wrong_columns(source)
     is_timeless = items[1:2] == (NO_TIME,)
     sought = Columns(items[:1] + items[1 + is_timeless :]) if items else HEADER

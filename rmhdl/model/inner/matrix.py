@@ -1,11 +1,10 @@
 """`--base matrix:FILE` reads a generator matrix from a text file."""
 
-import re
 from functools import lru_cache
 from pathlib import Path
 
 from ...errors import InputError, OptionError
-from ...text import read_lines
+from ...text import count_in, listed_numbers, read_lines
 from .alphabets import PRIME_POWERS
 from .interface import Inner
 from .limits import MAX_LENGTH, require_table
@@ -35,8 +34,8 @@ def read_matrix(path: Path, alphabet: int) -> Matrix:
         raise InputError(f"{path} must be a regular file of at most {MAX_FILE_BYTES >> 20} MiB")
     rows: list[tuple[int, ...]] = []
     for number, line in enumerate(read_lines(path), start=1):
-        words = line.partition("#")[0].replace(",", " ").split()
-        if len(words) == 1 and alphabet <= 10:
+        words = listed_numbers(line)
+        if len(words) == 1 and alphabet <= 10 and "." not in words[0]:
             words = list(words[0])
         if not words:
             continue
@@ -45,10 +44,12 @@ def read_matrix(path: Path, alphabet: int) -> Matrix:
             raise OptionError(f"{where}: the limit is {MAX_LENGTH} rows of {MAX_LENGTH} symbols")
         if rows and len(words) != len(rows[0]):
             raise InputError(f"{where}: {len(words)} symbols, but the first row has {len(rows[0])}")
+        symbols: dict[str, int] = {}
         for word in dict.fromkeys(words):
-            if not re.fullmatch(r"[0-9]{1,3}", word) or int(word) >= alphabet:
+            if (symbol := count_in(word)) is None or symbol >= alphabet:
                 raise InputError(f"{where}: {word[:20]!r} is no symbol from 0 to {alphabet - 1}")
-        rows.append(tuple(map(int, words)))
+            symbols[word] = symbol
+        rows.append(tuple(symbols[word] for word in words))
     if not rows:
         raise InputError(f"{path} holds no rows")
     return tuple(rows)

@@ -1,11 +1,11 @@
 """Word lines of NAND: from sectors to pages, and back in as few rounds as the cells allow."""
 
-from collections.abc import Callable, Iterable, Sequence, Sized
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ...errors import InputError
+from ...errors import InputError, require_list
 from ..code import Code, Decoded, require_code
 from ..reader import ERASED_CHARGE, LEAST_CHARGE
 from .scrambler import ADDRESS_BITS, keystream, seed
@@ -94,6 +94,8 @@ class NandModel:
         """
         settings = self.settings
         address, pitch = checked_address(address), checked_pitch(pitch)
+        if not callable(chip):
+            raise InputError(f"a chip must be a function, not {type(chip).__name__}")
         limit = self.checked_limit(limit)
         zeros = [0] * len(settings.read_levels)
         offsets = self.checked_offsets(zeros if offsets is None else offsets)
@@ -133,7 +135,12 @@ class NandModel:
         """
         settings = self.settings
         address, pitch = checked_address(address), checked_pitch(pitch)
+        require_list(rounds, "rounds must be a list of rounds")
+        if isinstance(rounds, NandRound):
+            raise InputError("rounds must be a list of rounds, even if there is only one")
         _whole_number("the number of rounds", len(rounds), 1, settings.rounds)
+        for round_ in rounds:
+            _check_length(round_, 2, "a round", "parts, its offsets and its pages")
         offsets = [self.checked_offsets(offsets) for offsets, _ in rounds]
         for _, pages in rounds:
             _check_length(pages, settings.pages, "a round", "pages")
@@ -211,6 +218,8 @@ class NandModel:
     def _checked_sectors(self, sectors: Iterable[int] | None) -> list[int]:
         count = self.settings.page_blocks
         numbers = range(count) if sectors is None else sectors
+        if not isinstance(numbers, Iterable):
+            raise InputError(f"sectors must be a list of sectors' numbers, not {numbers!r}")
         if checked := {_whole_number("a sector's number", x, 0, count - 1) for x in numbers}:
             return sorted(checked)
         raise InputError("a step needs at least one sector")
@@ -240,8 +249,7 @@ def _whole_number(what: str, value: object, low: int, high: int) -> int:
     return int(value)
 
 
-def _check_length(items: object, length: int, whole: str, parts: str) -> None:
-    if isinstance(items, str) or not isinstance(items, Sized):
-        raise InputError(f"{whole} has {length} {parts}, not a {type(items).__name__}")
+def _check_length(items: Any, length: int, whole: str, parts: str) -> None:
+    require_list(items, f"{whole} has {length} {parts}", "a ")
     if len(items) != length:
         raise InputError(f"{whole} has {length} {parts}, not {len(items)}")

@@ -129,7 +129,7 @@ def test_a_file_is_read_afresh(from_file):
         ("1101000\n011010", "line 2: 6 symbols, but the first row has 7"),
         ("1101000\n0120100", "line 2: '2' is no symbol from 0 to 1"),
         ("1 1 0 1 0 0 -1", "'-1' is no symbol"),
-        ("1 1 0 1 0 0 1.0", "'1.0' is no symbol"),
+        ("1 1 0 1 0 0 0.5", "'0.5' is no symbol"),
         ("110100²", "'²' is no symbol"),
         ("1101000\n0110100\n1011100", "3 rows have rank 2"),
         ("0000000", "rank 0"),

@@ -1,12 +1,11 @@
 """MacKay's alist format lists the ones of a parity-check matrix."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from ....errors import InputError
-from ....text import line_error, quoted, read_lines
+from ....text import count_in, line_error, listed_numbers, quoted, read_lines
 
 MAX_FILE_BYTES = 1 << 24
 MAX_COLUMNS = 65_536
@@ -89,10 +88,10 @@ class _Numbers:
             read += len(text)  # A compressed file can hold far more than its size.
             if read > MAX_FILE_BYTES:
                 raise self._error(f"the limit is {MAX_FILE_BYTES >> 20} MiB of text")
-            for word in text.partition("#")[0].split():
-                if not re.fullmatch(r"[0-9]{1,9}", word):
+            for word in listed_numbers(text):
+                if (number := count_in(word)) is None:
                     raise self._error(f"{quoted(word)} is no count or index")
-                yield int(word)
+                yield number
 
     def take(self, what: str, low: int, high: int, padded: bool = False) -> int:
         number = next(self._unpadded if padded else self._all, None)
