@@ -1,6 +1,7 @@
 """The two kinds of thing that the benchmark measures: a whole core, and the inner decoder."""
 
 import hashlib
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -34,6 +35,11 @@ class Emitted:
     message_bits: int
     cycles: int
 
+    @property
+    def digest(self) -> str:
+        """Comments are left out, so that a docstring's new wording outdates no figure."""
+        return hashlib.sha256(re.sub(r"(?m)^ *//.*\n", "", self.verilog).encode()).hexdigest()
+
 
 @dataclass(frozen=True)
 class Row(ABC):
@@ -48,7 +54,7 @@ class Row(ABC):
     def measure(self, seeds: Sequence[int], earlier: Result | None = None) -> Result:
         """The seeds of an `earlier` result are kept, if it is of the same Verilog and tools."""
         design, tools = self.emit(), TARGETS[TARGET].tool_versions()
-        digest = hashlib.sha256(design.verilog.encode()).hexdigest()
+        digest = design.digest
         by_seed, wanted = {}, list(seeds)
         if earlier and (earlier.verilog_sha256, earlier.tools) == (digest, tools):
             by_seed = dict(earlier.mhz_by_seed)

@@ -8,13 +8,14 @@ from functools import cached_property
 from pathlib import Path
 
 from rmhdl.errors import OptionError
+from rmhdl.flow.synth.stages import flattening
 from rmhdl.flow.tools import run_tool
 
 SELECT, SELECT_BITS = "mutant", 16
 """The port that switches a mutant on, by its number. Zero leaves the core as it is."""
 
-READ = (
-    "read_verilog core.v; proc; opt -mux_undef -purge; wreduce; memory_collect; "
+TIDY = (
+    "opt -mux_undef -purge; wreduce; memory_collect; "
     "setundef -zero -init; opt_clean -purge; write_rtlil core.il; write_json core.json"
 )
 WHOLE_CORE = "all"
@@ -44,13 +45,13 @@ class Netlist:
     def __init__(self, module: str, verilog: str, directory: Path) -> None:
         self.module, self.directory = module, directory
         (directory / "core.v").write_text(verilog, encoding="utf-8")
-        self.run(READ)
+        self.run(f"read_verilog core.v; {flattening(module)}; {TIDY}")
         netlist = json.loads((directory / "core.json").read_bytes())["modules"][module]
         self._cells = netlist["cells"]
         self._names = {
             bit: name
             for name, net in netlist["netnames"].items()
-            if not net["hide_name"] and not name.startswith("_")
+            if not net["hide_name"]
             for bit in net["bits"]
         }
         self._readers = defaultdict(list)

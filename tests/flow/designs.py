@@ -1,5 +1,6 @@
 """Small codes of every construction, their bundles, and the outside tools that read Verilog."""
 
+import re
 import subprocess
 from functools import cache
 
@@ -57,6 +58,15 @@ def with_fault(verilog, port, expression):
         f"{head}  reg [31:0] now = 0;\n  always @(posedge aclk) now <= now + 1;\n"
         f"{found}{expression.replace('good', f'({good})')};\n{tail}"
     )
+
+
+def poor_names(verilog):
+    """The nets that are escaped, or that have only a number or their kind for a name."""
+    logic = re.sub(r"//.*", "", verilog)
+    names = re.findall(r"\b(?:reg|wire) (?:\[\d+:0\] )?([^\s,;]+)", logic)
+    assert names
+    nameless = r"(n|in|out|reg|and|x?or|inverse|equal|choice)_?\d*"
+    return [n for n in names if not re.fullmatch(r"[a-z]\w*", n) or re.fullmatch(nameless, n)]
 
 
 def icarus(directory, *sources, generation="2005"):

@@ -55,14 +55,14 @@ def liberty(delays=True):
 
 KNOWN = r"""
 module known(input aclk, input [7:0] a, output [3:0] y, output [3:0] read);
-  reg [7:0] \core.hold.line ;
-  reg [3:0] \core.mix.out ;
-  always @(posedge aclk) \core.hold.line <= a;
-  always @(posedge aclk) \core.mix.out <= ~(\core.hold.line [3:0] & \core.hold.line [7:4]);
-  `RMHDL_RAM #(.WORDS(200), .BITS(4), .ADDRESS_BITS(8)) \core.store.words (.clk(aclk),
+  reg [7:0] \hold.line ;
+  reg [3:0] \mix.out ;
+  always @(posedge aclk) \hold.line <= a;
+  always @(posedge aclk) \mix.out <= ~(\hold.line [3:0] & \hold.line [7:4]);
+  `RMHDL_RAM #(.WORDS(200), .BITS(4), .ADDRESS_BITS(8)) \store.words (.clk(aclk),
     .write_enable(a[0]), .write_address(a), .write_data(y), .read_enable(a[1]), .read_address(a),
     .read_data(read));
-  assign y = \core.mix.out ;
+  assign y = \mix.out ;
 endmodule
 """
 

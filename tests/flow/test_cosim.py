@@ -105,7 +105,7 @@ def test_a_planted_fault_is_a_mismatch(fault):
 
 
 def test_a_core_that_ignores_reset_after_power_on_is_a_mismatch():
-    verilog = bundle("short")["short_encoder.v"].replace("!aresetn", "(!aresetn && now < 2)")
+    verilog = bundle("short")["short_encoder.v"].replace("~aresetn", "(~aresetn && now < 2)")
     verilog = with_fault(verilog, "m_axis_tvalid", "good")
     assert first_mismatch(Core(code_named("short"), "encoder"), verilog).cycle > 10
 
@@ -113,7 +113,7 @@ def test_a_core_that_ignores_reset_after_power_on_is_a_mismatch():
 @pytest.mark.slow
 def test_a_netlist_runs_as_the_verilog_does(tmp_path):
     (tmp_path / "core.v").write_text(bundle("short")["short_decoder.v"])
-    script = "read_verilog core.v; synth -noabc; write_verilog -noattr netlist.v"
+    script = "read_verilog core.v; synth -flatten -noabc; write_verilog -noattr netlist.v"
     run_tool("yosys", ["-q", "-p", script], tmp_path)
     core = Core(code_named("short"), "decoder")
     with Bench(core, (tmp_path / "netlist.v").read_text()) as bench:
@@ -192,7 +192,7 @@ def test_verilog_for_another_code_or_with_a_syntax_error_is_refused():
 
 def test_verilog_that_stops_the_simulation_is_an_error():
     stopping = bundle("short")["short_encoder.v"].replace(
-        "endmodule", "always @(posedge aclk) if (s_axis_tvalid) $stop;\nendmodule"
+        "endmodule", "always @(posedge aclk) if (s_axis_tvalid) $stop;\nendmodule", 1
     )
     core = Core(code_named("short"), "encoder")
     with Bench(core, stopping) as bench, pytest.raises(RmhdlError, match="stopped with status"):

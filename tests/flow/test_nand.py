@@ -31,7 +31,7 @@ from rmhdl.plan import nand_handshakes
 from rmhdl.plan.factory import plan_for
 from rmhdl.plan.nand import NandPlan
 from rmhdl.plan.roles import NAND_ROLES
-from tests.flow.designs import icarus, lint, with_fault
+from tests.flow.designs import icarus, lint, poor_names, with_fault
 from tests.model.nand_chip import MAPS
 from tests.tools import needs
 
@@ -188,7 +188,7 @@ def test_the_bundle_has_each_core_in_every_file(ports, tmp_path):
     write_files(tmp_path, files)
     name = f"{core.module}.v"
     lint(Path(tmp_path, name))
-    assert not re.search(r"^  reg (\[\d+:0\] )?_\d+_\b", files[name], re.MULTILINE)
+    assert poor_names(files[name]) == []
     assert f"- {name}" in files["rm.core"] and f"{core.module}_vectors.hex" in files["rm.core"]
     latency = json.loads(files["rm.json"])[f"{core.role}_latency"]
     assert f"with a latency of {latency} |" in files["rm.md"]

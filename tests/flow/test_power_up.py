@@ -12,7 +12,7 @@ pytestmark = needs("iverilog")
 
 QUICK = ("short", "quantized")
 # The body of an `initial`: a register's one assignment, or those to the words of a RAM.
-INITIAL_VALUE = re.compile(r"^( +(?:initial \S+ ?|\S+ \[\w+\]) = ).*?;$", re.MULTILINE | re.DOTALL)
+INITIAL_VALUE = re.compile(r"^( +(?:initial \S+|\w+\[\w+\]) = ).*?;$", re.MULTILINE | re.DOTALL)
 RANDOM = "{" + ", ".join(["$random"] * 32) + "}"
 
 
@@ -25,7 +25,9 @@ def from_state(state, name, directory, fault=lambda text: text):
             text, count = INITIAL_VALUE.subn(
                 rf"\g<1>{RANDOM};", text.replace(NO_INITIAL_MACRO, "_")
             )
-            assert count == len(re.findall(r"^ +(initial \\|for \()", text, re.MULTILINE)) > 20
+            assert (
+                count == len(re.findall(r"^ +(initial (?!begin )|for \()", text, re.MULTILINE)) > 20
+            )
         return text
 
     return verdict(name, directory, f"-D{NO_INITIAL_MACRO}", change=change)
@@ -42,7 +44,7 @@ def test_the_cores_pass_the_testbench_from_any_state(name, state, tmp_path):
 @pytest.mark.parametrize("state", ["X", "random"])
 def test_a_counter_that_is_not_reset_fails(state, tmp_path):
     def never_reset(text):
-        text, count = re.subn(r"if \([^()]+\) \\core\.exit\.index\S* +<= \S+; else ", "", text)
+        text, count = re.subn(r"if \(rst\) index\w* <= \S+;\s+else ", "", text)
         assert count
         return text
 

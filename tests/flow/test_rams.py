@@ -90,7 +90,7 @@ def simulate(verilog, directory, *flags):
 
 
 def test_large_memories_take_the_fewest_block_rams_and_small_ones_none(verilog):
-    blocks = re.findall(r"DATA_WIDTH_A\((\d+)\).*?\) \\(\w+)\.\d+\.\d+ \(", verilog, re.DOTALL)
+    blocks = re.findall(r"DATA_WIDTH_A\((\d+)\).*?\) (\w+)_block\d+_\d+ \(", verilog, re.DOTALL)
     for name, (*_, width, count) in (RAMS | TABLES).items():
         assert [int(found) for found, owner in blocks if owner == name] == [width] * count
 

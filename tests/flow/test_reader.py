@@ -23,7 +23,7 @@ from rmhdl.flow.synth import synthesize
 from rmhdl.model.reader import ReadRequest
 from rmhdl.model.reader_settings import Margins, ReaderSettings
 from rmhdl.plan.reader import ReaderPlan
-from tests.flow.designs import icarus, lint, with_fault
+from tests.flow.designs import icarus, lint, poor_names, with_fault
 from tests.tools import needs
 
 SMALL = {"levels": 4, "data_bytes": 16, "t": 2, "lanes": 4, "senses": 3, "sense_lanes": 16}
@@ -158,7 +158,7 @@ def test_the_bundle_has_the_reader_in_every_file(tmp_path):
     write_files(tmp_path, files)
     lint(tmp_path / "rm_reader.v")
     assert "`timescale 1ns/1ps" in files["rm_reader.v"]
-    assert not re.search(r"^  reg (\[\d+:0\] )?_\d+_\b", files["rm_reader.v"], re.MULTILINE)
+    assert poor_names(files["rm_reader.v"]) == []
     assert "- rm_reader.v" in files["rm.core"] and "rm_reader_vectors.hex" in files["rm.core"]
     assert f"at most {json.loads(files['rm.json'])['cycles_per_page']} |" in files["rm.md"]
     ports = ReaderPorts(balanced(AWKWARD))

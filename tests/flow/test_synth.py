@@ -20,23 +20,31 @@ from rmhdl.flow.verilog import to_verilog
 from rmhdl.hdl.parts.storage import Ram
 
 # Every cell of it can be counted by hand. No pin package has room for its ports.
-KNOWN = r"""
+KNOWN = """
 module known(input clk, input [299:0] wide, input [8:0] at, input [35:0] word, input write,
-             output [299:0] held, output [7:0] mixed, output [35:0] read, output [15:0] sum);
-  reg [299:0] \core.hold.line ;
-  reg [7:0] \core.inner_decoder.mix.out ;
-  reg [15:0] \core.total ;
-  (* no_rw_check *) reg [35:0] \core.store.words [0:511];
-  reg [35:0] \core.store.words.read ;
+             output [299:0] held, output [7:0] mixed, output [35:0] read, output reg [15:0] total);
+  known_hold hold(clk, wide, held);
+  known_decoder inner_decoder(clk, held[15:0], mixed);
+  known_store store(clk, write, at, word, read);
+  always @(posedge clk) total <= total + held[31:16];
+endmodule
+module known_hold(input clk, input [299:0] wide, output [299:0] wired);
+  reg [299:0] line;
+  always @(posedge clk) line <= wide;
+  assign wired = line;
+endmodule
+module known_decoder(input clk, input [15:0] pair, output [7:0] out);
+  known_mix mix(clk, pair, out);
+endmodule
+module known_mix(input clk, input [15:0] pair, output reg [7:0] out);
+  always @(posedge clk) out <= pair[7:0] ^ pair[15:8];
+endmodule
+module known_store(input clk, write, input [8:0] at, input [35:0] word, output reg [35:0] read);
+  (* no_rw_check *) reg [35:0] words [0:511];
   always @(posedge clk) begin
-    \core.hold.line <= wide;
-    \core.inner_decoder.mix.out <= \core.hold.line [7:0] ^ \core.hold.line [15:8];
-    \core.total <= \core.total + \core.hold.line [31:16];
-    if (write) \core.store.words [at] <= word;
-    \core.store.words.read <= \core.store.words [~at];
+    if (write) words[at] <= word;
+    read <= words[~at];
   end
-  assign {held, mixed} = {\core.hold.line , \core.inner_decoder.mix.out };
-  assign {read, sum} = {\core.store.words.read , \core.total };
 endmodule
 """
 COUNTER = """

@@ -14,7 +14,8 @@ from amaranth.sim import Simulator
 from rmhdl import RmhdlError, make_code
 from rmhdl.flow.tools import run_tool
 from rmhdl.flow.verilog import SCRAMBLE_MACRO, core_verilog, to_verilog
-from tests.flow.designs import icarus, lint
+from rmhdl.plan.factory import plan_for
+from tests.flow.designs import icarus, lint, poor_names
 from tests.tools import needs
 
 OUTPUT_BITS = 1024
@@ -137,31 +138,30 @@ def test_it_equals_amaranths_simulation_from_time_zero(verilog, generation, tmp_
     assert seen == in_amaranth(everything, stimulus)
 
 
-def test_it_passes_lint_with_no_warning_turned_off(verilog, tmp_path):
+def test_it_passes_lint_with_only_the_warning_on_file_names_turned_off(verilog, tmp_path):
     (tmp_path / "sample.v").write_text(verilog)
     lint(tmp_path / "sample.v")
-    assert "lint_off" not in verilog
+    assert re.findall(r"lint_off (\w+)", verilog) == ["DECLFILENAME"]
 
 
 @pytest.mark.parametrize("fault", ["wire [3:0] spare = x[4:0];", "assign y = undeclared(x);"])
 def test_lint_catches_a_planted_fault(verilog, fault, tmp_path):
-    (tmp_path / "sample.v").write_text(verilog.replace("endmodule", f"{fault}\nendmodule"))
+    (tmp_path / "sample.v").write_text(verilog.replace("endmodule", f"{fault}\nendmodule", 1))
     with pytest.raises(RmhdlError, match="verilator_bin failed"):
         lint(tmp_path / "sample.v")
 
 
-def test_registers_and_memories_keep_their_stage(verilog):
-    names = re.findall(r"^  reg (?:\[\d+:0\] )?(\S+)", verilog, re.MULTILINE)
-    assert len(names) > 10
-    assert all(name.startswith("\\stage.") for name in names)
+def test_registers_and_memories_are_in_their_stages_module(verilog):
+    top, stage = verilog.split("module sample__stage")
+    assert "reg " not in top and len(re.findall(r"\breg ", stage)) > 10
 
 
 def test_yosys_finds_the_memories_again_with_their_ports(verilog, tmp_path):
     (tmp_path / "sample.v").write_text(verilog)
-    script = "read_verilog sample.v; proc; opt; memory -nomap; write_json again.json"
+    script = "read_verilog sample.v; proc; flatten; opt; memory -nomap; write_json again.json"
     run_tool("yosys", ["-q", "-p", script], tmp_path)
     cells = json.loads((tmp_path / "again.json").read_text())["modules"]["sample"]["cells"]
-    for name, transparent in ("wide", "0"), ("old", "0"), ("new", "1"):
+    for name, transparent in ("wide", "0"), ("old", "0"), ("new_", "1"):
         memory = cells[f"stage.{name}"]
         assert memory["parameters"]["RD_CLK_ENABLE"] == "1"
         assert set(memory["parameters"]["RD_TRANSPARENCY_MASK"]) == {transparent}
@@ -195,14 +195,8 @@ def test_a_cell_that_it_cannot_write_is_refused():
         m.d.other += register.eq(a)
         return [register]
 
-    with pytest.raises(RmhdlError, match=r"cannot write this \$adff cell"):
+    with pytest.raises(RmhdlError, match="cannot write an asynchronous reset"):
         to_verilog(Design(asynchronous), "sample")
-
-
-def unnamed_registers(verilog):
-    names = re.findall(r"\breg (?:\[\d+:0\] )?(\S+)", verilog)
-    assert names
-    return [name for name in names if not re.fullmatch(r"\\([a-z]\w*\.)*[a-z]([\w.]|\$\d)*", name)]
 
 
 @pytest.mark.parametrize(
@@ -219,11 +213,29 @@ def unnamed_registers(verilog):
     ],
     ids=str,
 )
-def test_every_register_has_a_name(options):
+def test_every_net_has_a_plain_name_and_every_module_a_purpose_and_a_latency(options):
     for verilog in core_verilog(make_code(**options)).values():
-        assert unnamed_registers(verilog) == []
+        assert poor_names(verilog) == []
+        comments = re.findall(r"((?:^//.*\n)*)^module (\w+)", verilog, re.MULTILINE)
+        assert len(comments) > 5 and verilog.isascii()
+        for comment, module in comments:
+            assert re.match(r"// (?!Latency|Ports).*^// Latency", comment, re.S | re.M), module
 
 
-def test_a_register_without_a_name_is_noticed():
-    verilog = "reg [1:0] \\core.$signal$3 ;\nreg _7_;\nreg \\core.count$4 ;"
-    assert unnamed_registers(verilog) == ["\\core.$signal$3", "_7_;"]
+def test_a_poor_name_is_noticed():
+    verilog = (
+        "reg [1:0] \\core.count ;\nreg _7_;\nwire xor_2;\nwire a$1;\ninput wire out,\nreg good;"
+    )
+    assert poor_names(verilog) == ["\\core.count", "_7_", "xor_2", "a$1", "out"]
+
+
+def test_the_default_decoders_top_is_its_block_diagram():
+    code = make_code()
+    verilog = core_verilog(code)["rm_decoder.v"]
+    top = verilog[: verilog.index("endmodule")]
+    stages = re.findall(r"^  rm_decoder__(\w+) \1 \(", top, re.MULTILINE)
+    path = ["intake", "ranker", "quantizer", "cell_gearbox", "inner_decoder", "bus_gearbox", "exit"]
+    assert [stage for stage in stages if stage in path] == path
+    assert ".input_data(ranker_output_data)" in top and "always" not in top
+    assert f"// Latency: {plan_for(code).decoder.latency} cycles" in top
+    assert verilog == core_verilog(make_code())["rm_decoder.v"]

@@ -1,4 +1,3 @@
-import hashlib
 import json
 import random
 from dataclasses import replace
@@ -199,8 +198,7 @@ def test_eight_times_the_cells_take_at_most_three_times_the_logic():
     ],
 )
 def test_the_stored_results_are_of_todays_verilog(row):
-    digest = hashlib.sha256(row.emit().verilog.encode()).hexdigest()
-    assert digest == results.load(DOCS / RESULTS)[row.name].verilog_sha256
+    assert row.emit().digest == results.load(DOCS / RESULTS)[row.name].verilog_sha256
 
 
 @pytest.mark.parametrize(

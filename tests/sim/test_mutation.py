@@ -27,7 +27,7 @@ def test_faults_fall_in_the_stages_that_are_named(tmp_path):
     netlist = Netlist("rm_encoder", small_encoder()[1], tmp_path)
     mutants = netlist.draw(["intake", "exit"], 5, seed=1)
     assert [mutant.stage for mutant in mutants] == ["intake"] * 5 + ["exit"] * 5
-    assert all(f".{mutant.stage}." in mutant.description for mutant in mutants)
+    assert all(mutant.description.startswith(f"{mutant.stage}.") for mutant in mutants)
     with pytest.raises(OptionError, match=r"no stage 'crc'; it has .*exit.*intake"):
         netlist.draw(["crc"], 5, seed=1)
 

@@ -39,7 +39,7 @@ FAULTS = {
         "m_axis_tdata is X",
     ),
     "no back-pressure": (r"(?<!wire )\bm_axis_tready\b", "1'b1", "stalls, .* while it waited"),
-    "only the first reset works": (r"if \(!aresetn\)", "if (!aresetn && $time < 10)", "resets, "),
+    "only the first reset works": (r"~aresetn", "(~aresetn && $time < 10)", "resets, "),
     "valid in a reset": (
         r"assign m_axis_tvalid = (.*);",
         r"assign m_axis_tvalid = (\1) | !aresetn;",

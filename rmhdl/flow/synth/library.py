@@ -13,7 +13,7 @@ from ...files.atomic import scratch_directory
 from ...text import reading, unzipped
 from ..tools import ToolError, run_tool, tool_version
 from .opensta import copies_in, opensta_version
-from .stages import Cell, Netlist
+from .stages import Cell, Netlist, flattening
 
 ASIC = "asic"
 BANNED_CELLS = ("*__lpflow_*", "*__probe*")
@@ -134,7 +134,7 @@ def map_to_cells(directory: Path, verilog: str, top: str, abc_flags: str) -> dic
         [*(f"-liberty {copy}" for copy in copies), *(f"-dont_use {c}" for c in BANNED_CELLS)]
     )
     script = (
-        f"{reads}read_verilog design.v; synth -flatten -noabc -top {top}; "
+        f"{reads}read_verilog design.v; {flattening(top)}; synth -flatten -noabc -top {top}; "
         f"dfflibmap {cells}; abc {cells} {abc_flags}; opt_clean; write_json design.json"
     )
     run_tool("yosys", ["-q", "-p", script], directory)

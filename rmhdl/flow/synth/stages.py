@@ -1,7 +1,7 @@
 """Each cell of a flat netlist is counted with one stage.
 
 Synthesis flattens the design, but registers and memories keep their paths, as in
-`core.ranker.window`. Any other cell goes with the nearest of them that it feeds.
+`ranker.window0`. Any other cell goes with the nearest of them that it feeds.
 """
 
 import re
@@ -15,7 +15,6 @@ Netlist = Mapping[str, Any]
 """A netlist is one module of a Yosys or nextpnr JSON file."""
 Cell = Mapping[str, Any]
 
-WRAPPER = "core."
 SPLIT_STAGES = ("inner_decoder",)
 ENGINE = re.compile(r"engine\d+")
 """The same stage in each of a decoder's engines counts as one."""
@@ -24,7 +23,14 @@ GLUE = "glue"
 # Yosys names what it makes after a neighbour, as in `count_TRELLIS_FF_Q_DI_LUT4_Z`.
 DERIVED_NAME = re.compile(r"_(TRELLIS_|SB_|LUT\d_|CCU2C_|PFUMX_|L6MUX21_|MULT18X18D_).*")
 PACKED_NAME = re.compile(r"(\$(DPRAM_COMB\d|RAMW_\w+|CCU2_COMB\d|CARRY)|_LC|_DFFLC|_RAM)$")
-MEMORY_PIECE = re.compile(r"\.\d+\.\d+(\..*|_.*)?$")
+MEMORY_PIECE = re.compile(r"(\.\d+\.\d+(\..*|_.*)?|_block\d+_\d+)$")
+
+
+def flattening(top: str) -> str:
+    """Return the Yosys commands that flatten a design, and leave names to only its registers,
+    memories and ports. A register's net has a name in each stage that reads it, too."""
+    registers = "t:$*dff* %co:+[Q]"
+    return f"hierarchy -top {top}; proc; flatten -noscopeinfo; rename -hide w:* {registers} %d"
 
 
 def stage_of(register: str) -> str:
@@ -87,18 +93,15 @@ def _storage_label(cell: str, nets: list[str]) -> str | None:
         label = nets[0]
     else:
         return None
-    return MEMORY_PIECE.sub("", label).removeprefix(WRAPPER)
+    return MEMORY_PIECE.sub("", label)
 
 
 def _net_labels(netlist: Netlist) -> dict[int, str]:
-    """Return the name that the Verilog gave each net, and prefer a name that is a path."""
-    names = [
-        name
-        for name, net in netlist["netnames"].items()
-        if not net["hide_name"] and not DERIVED_NAME.search(name) and not re.match(r"_\d+_", name)
-    ]
+    """Return the name that the Verilog gave each net. Prefer a name that is a path."""
+    nets = netlist["netnames"]
+    names = [name for name in nets if not nets[name]["hide_name"] and not DERIVED_NAME.search(name)]
     names.sort(key=lambda name: ("." in name, name))
-    return {bit: name for name in names for bit in netlist["netnames"][name]["bits"]}
+    return {bit: name for name in names for bit in nets[name]["bits"]}
 
 
 def _bits(cell: Cell, direction: str) -> Iterator[int]:

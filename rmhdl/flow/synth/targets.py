@@ -9,6 +9,7 @@ from typing import Any
 from ...errors import OptionError, RmhdlError
 from ..tools import tool_version
 from .results import Resources
+from .stages import flattening
 
 LUT = Resources(luts=1)
 FLIP_FLOP = Resources(flip_flops=1)
@@ -41,7 +42,7 @@ class Target:
 
     def script(self, source: str, top: str) -> str:
         define = f"-D{self.macro} " if self.macro else ""
-        return f"read_verilog {define}{source}; {self.synthesis} -top {top}"
+        return f"read_verilog {define}{source}; {flattening(top)}; {self.synthesis} -top {top}"
 
     def cost(self, cell: Mapping[str, Any]) -> Resources:
         names = cell["type"], f"{cell['type']}:{cell['parameters'].get('MODE', '').strip()}"

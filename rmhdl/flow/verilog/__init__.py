@@ -1,17 +1,13 @@
 """This package writes Amaranth components as Verilog-2005 that other people's tools accept.
 
-Yosys flattens and tidies the design, and this package writes the result. Yosys's own writer
-leaves implicit widths, overlapping case items and X in its output, which would take blanket lint
-waivers to pass.
+A component's elaborated statements become a netlist for each submodule (`hierarchy`, `lowering`),
+which is tidied (`simplify`) and written out (`module`). Amaranth's own way to Verilog, through
+Yosys, loses the names of ports and gates, and leaves implicit widths, overlapping case items and X.
 """
 
-import json
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
-from amaranth.back import rtlil  # pyright: ignore[reportAttributeAccessIssue]
 from amaranth.lib import wiring
 
 from ...hdl.tops import axi_top
@@ -19,24 +15,16 @@ from ...model.code import Code
 from ...plan.factory import plan_for
 from ...plan.roles import roles_of
 from ...progress import progress
-from ..tools import run_tool
+from .hierarchy import elaborate
 from .macros import SCRAMBLE_MACRO
-from .module import OUTPUT_PAD, VerilogModule, write_module
+from .module import VerilogModule, write_module
+from .simplify import simplify
 
 __all__ = ["SCRAMBLE_MACRO", "VerilogModule", "core_modules", "core_verilog", "to_verilog"]
 
-# The first opt_clean leaves one initial value to a bit. Amaranth can repeat it on an alias, and
-# opt then stops at "conflicting init values" if it finds that the bit is constant.
-SCRIPT = (
-    "read_rtlil design.il; hierarchy -auto-top; proc; flatten -noscopeinfo; "
-    f"delete t:$check t:$print; iopadmap -outpad {OUTPUT_PAD} A:Y -widthparam WIDTH; "
-    "memory_collect; opt_clean -purge; opt -purge; wreduce; opt_clean -purge; "
-    "write_json design.json"
-)
-
 
 def to_verilog(component: wiring.Component, name: str) -> str:
-    """Write one flat module. Registers and memories keep their paths, as in `\\stage.name `."""
+    """Write a component as the module `name`, and each of its submodules as `name__path`."""
     return _convert(component, name).text
 
 
@@ -67,11 +55,6 @@ def core_modules(code: Code, roles: Sequence[str] | None = None) -> dict[str, Ve
 
 
 def _convert(component: wiring.Component, name: str) -> VerilogModule:
-    design = rtlil.convert(component, name=name, emit_src=False)
-    with tempfile.TemporaryDirectory(prefix="rmhdl-") as scratch:
-        directory = Path(scratch)
-        (directory / "design.il").write_text(design, encoding="utf-8")
-        run_tool("yosys", ["-q", "-p", SCRIPT], directory)
-        netlist = json.loads((directory / "design.json").read_bytes())["modules"][name]
-    ports = ["__".join(map(str, path)) for path, _, _ in component.signature.flatten(component)]
-    return write_module(name, netlist, ports)
+    top = elaborate(component)
+    simplify(top)
+    return write_module(name, top)

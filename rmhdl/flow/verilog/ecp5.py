@@ -9,10 +9,12 @@ from itertools import groupby
 from typing import TypeVar
 
 from ...model.symbols import ceil_div
+from .logic import constant
 from .macros import indented
-from .memory import Memory
-from .nets import Wire, constant, value_of
-from .registers import Register, at_power_up
+from .memory import Array
+from .netlist import Bits, Memory, Register, bits_of, value_of
+from .nets import Wire
+from .registers import always, at_power_up
 
 T = TypeVar("T")
 
@@ -27,6 +29,15 @@ ZERO, ONE = "1'b0", "1'b1"
 # These weights are Yosys's, so the macro does not change which memories take block RAM.
 BLOCK_COST, LUT_RAM_COST, MUX_COST, TABLE_BIT_COST = 128, 4, 0.5, 1 / 16
 LUT_RAM_WORDS, LUT_RAM_BITS = 16, 4
+
+
+@dataclass(frozen=True)
+class OutputRegister:
+    """This register takes these bits of the word that a memory read, while `enable` is high."""
+
+    register: Register
+    enable: Bits
+    value: Bits
 
 
 @dataclass(frozen=True)
@@ -56,22 +67,22 @@ def tiling_for(memory: Memory) -> Tiling | None:
     widths = [width for width in ADDRESS_BITS if memory.writes or width >= BYTE]
     best = min((_tiling(memory, width) for width in reversed(widths)), key=cost)
     if memory.writes:
-        rows = ceil_div(memory.depth, LUT_RAM_WORDS)
+        rows = ceil_div(len(memory.words), LUT_RAM_WORDS)
         cells = len(_slices(memory, LUT_RAM_BITS))
         in_luts = rows * (LUT_RAM_COST * cells + MUX_COST * len(_parts(memory))) + joining(rows)
     else:
-        in_luts = TABLE_BIT_COST * memory.depth * memory.width
+        in_luts = TABLE_BIT_COST * len(memory.words) * memory.width
     return best if cost(best) <= in_luts else None
 
 
 def _tiling(memory: Memory, width: int) -> Tiling:
     columns = _chunks(_slices(memory, min(width, BYTE)), ceil_div(width, BYTE))
-    return Tiling(width, ceil_div(memory.depth, 1 << ADDRESS_BITS[width]), columns)
+    return Tiling(width, ceil_div(len(memory.words), 1 << ADDRESS_BITS[width]), columns)
 
 
 def _parts(memory: Memory) -> list[range]:
     """Return the runs of a word's bits that share a write enable."""
-    enables = memory.port("WR_EN") if memory.writes else "0" * memory.width
+    enables = memory.writes[0].enables if memory.writes else [0] * memory.width
     runs = [list(bits) for _, bits in groupby(range(memory.width), enables.__getitem__)]
     return [range(run[0], run[-1] + 1) for run in runs]
 
@@ -84,43 +95,37 @@ def _chunks(items: Sequence[T], size: int) -> list[list[T]]:
     return [list(items[i : i + size]) for i in range(0, len(items), size)]
 
 
-def block_rams(memory: Memory, register: Register, tiling: Tiling) -> Iterator[str]:
-    """Yield the block RAMs, which drive `register`'s wire with what the register would hold."""
-    nets = memory.nets
-    hold = register.control("EN") or ONE
-    rows = [
-        Wire(nets.identifier(memory.part_name(f"row{row}")), memory.width)
-        for row in range(tiling.rows)
-    ]
-    for row, output in enumerate(rows):
-        yield output.declare("wire") + ";"
+def block_rams(array: Array, output: OutputRegister, tiling: Tiling) -> Iterator[str]:
+    """Yield the block RAMs, which drive the output register's wire with what it would hold."""
+    nets, (port,) = array.nets, array.memory.reads
+    hold, clock = nets.read(output.enable), output.register.clock
+    rows = [Wire(array.part_name(f"row{row}"), array.width) for row in range(tiling.rows)]
+    for row, word in enumerate(rows):
+        yield word.declare("wire") + ";"
         for column, held in enumerate(tiling.columns):
-            block = _Block(memory, tiling, row, held)
+            block = _Block(array, tiling, row, held)
             yield "DP16KD #("
             yield from _connections(block.parameters())
-            yield f") {nets.identifier(memory.part_name(f'{row}.{column}'))}("
-            yield from _connections(block.inputs(hold) | block.outputs(output))
+            yield f") {array.part_name(f'block{row}_{column}')} ("
+            yield from _connections(block.inputs(nets.read(clock.net), hold) | block.outputs(word))
             yield ");"
-    word = rows[0].name
+    chosen = rows[0].name
     if tiling.rows > 1:
-        high = memory.port("RD_ADDR")[tiling.address_bits :]
-        fetched, held = (
-            Wire(nets.identifier(memory.part_name(name)), len(high))
-            for name in ("row_d1", "row_d2")
-        )
+        high = port.address[tiling.address_bits :]
+        fetched, held = (Wire(array.part_name(name), len(high)) for name in ("row_d1", "row_d2"))
         yield from (wire.declare("reg") + ";" for wire in (fetched, held))
         yield from at_power_up(f"initial {wire.name} = 0;" for wire in (fetched, held))
-        edge, fetch = memory.edge("RD"), nets.read(memory.port("RD_EN"))
-        yield f"{edge} if ({fetch}) {fetched.name} <= {nets.read(high)};"
+        edge = always(clock, nets)
+        yield f"{edge} if ({nets.read(port.enable)}) {fetched.name} <= {nets.read(high)};"
         yield f"{edge} if ({hold}) {held.name} <= {fetched.name};"
-        word = _select(held, rows)
-    yield f"assign {memory.reads[0].name} = {word};"
-    yield f"assign {register.wire.name} = {nets.read(register.cell['connections']['D'])};"
+        chosen = _select(held, rows)
+    yield f"assign {nets.read(port.data.bits)} = {chosen};"
+    yield f"assign {nets.read(output.register.bits)} = {nets.read(output.value)};"
 
 
 @dataclass(frozen=True)
 class _Block:
-    memory: Memory
+    array: Array
     tiling: Tiling
     row: int
     held: list[range]
@@ -130,16 +135,15 @@ class _Block:
         modes = {"REGMODE_A": '"OUTREG"', "REGMODE_B": '"OUTREG"', "GSR": '"DISABLED"'}
         return {"DATA_WIDTH_A": width, "DATA_WIDTH_B": width, **modes, **self._contents()}
 
-    def inputs(self, hold: str) -> dict[str, str]:
-        memory, read = self.memory, self.memory.nets.read
-        clock = read(memory.port("RD_CLK"))
+    def inputs(self, clock: str, hold: str) -> dict[str, str]:
+        (read,) = self.array.memory.reads
         pins = {"CLKA": clock, "CEA": ZERO, "OCEA": hold, "WEA": ONE, "RSTA": ZERO}
-        pins |= {"CLKB": clock, "CEB": read(memory.port("RD_EN")), "OCEB": hold}
+        pins |= {"CLKB": clock, "CEB": self.array.nets.read(read.enable), "OCEB": hold}
         pins |= {"WEB": ZERO, "RSTB": ZERO}
         for bus, count in ("CS", 3), ("AD", ADDRESS_PINS), ("DI", DATA_PINS):
             pins |= {f"{bus}{port}{i}": ZERO for port in "AB" for i in range(count)}
-        pins |= self._address("RD", "ADB")
-        return pins | self._writing() if memory.writes else pins
+        pins |= self._address(read.address, "ADB")
+        return pins | self._writing() if self.array.memory.writes else pins
 
     def outputs(self, word: Wire) -> dict[str, str]:
         """The widest port borrows port A's pins for its low half."""
@@ -147,22 +151,21 @@ class _Block:
         return {f"DO{pin}": word.select(bit, bit) for pin, bit in self._data_pins(ports)}
 
     def _writing(self) -> dict[str, str]:
-        memory, read = self.memory, self.memory.nets.read
-        enables = [read([memory.port("WR_EN")[bits[0]]]) for bits in self.held]
+        (port,), read = self.array.memory.writes, self.array.nets.read
+        enables = [read([port.enables[bits[0]]]) for bits in self.held]
         enable = " | ".join(dict.fromkeys(enables))
         if self.tiling.rows > 1:
-            high = memory.port("WR_ADDR")[self.tiling.address_bits :]
-            enable = f"({enable}) && {read(high)} == {constant(self.row, len(high))}"
-        pins = {"CEA": enable, **self._address("WR", "ADA")}
+            high = port.address[self.tiling.address_bits :]
+            enable = f"({enable}) && {read(high)} == {constant(self.row, len(high)).text}"
+        pins = {"CEA": enable, **self._address(port.address, "ADA")}
         if self.tiling.width > BYTE:  # The lowest address pins are then the bytes' enables.
             pins |= {f"ADA{byte}": enable for byte, enable in enumerate(enables)}
-        data = memory.port("WR_DATA")
-        return pins | {f"DI{pin}": read([data[bit]]) for pin, bit in self._data_pins("AB")}
+        return pins | {f"DI{pin}": read([port.data[bit]]) for pin, bit in self._data_pins("AB")}
 
-    def _address(self, side: str, bus: str) -> dict[str, str]:
+    def _address(self, address: Bits, bus: str) -> dict[str, str]:
         count = self.tiling.address_bits
-        bits = enumerate(self.memory.port(f"{side}_ADDR")[:count], ADDRESS_PINS - count)
-        return {f"{bus}{pin}": self.memory.nets.read([bit]) for pin, bit in bits}
+        bits = enumerate(address[:count], ADDRESS_PINS - count)
+        return {f"{bus}{pin}": self.array.nets.read([bit]) for pin, bit in bits}
 
     def _data_pins(self, ports: str) -> Iterator[tuple[str, int]]:
         for byte, bits in enumerate(self.held):
@@ -174,13 +177,14 @@ class _Block:
 
         The value is a string of "0x" and 80 digits, since Lattice's model reads a number as X.
         """
-        if self.memory.writes:
+        if self.array.memory.writes:
             return {}
         count, low, high = 1 << self.tiling.address_bits, self.held[0].start, self.held[-1].stop
-        words = self.memory.contents()[self.row * count : (self.row + 1) * count]
-        bits = "".join(word[low:high].ljust(self.tiling.width, "0") for word in words)
-        fields = ["".join(field).ljust(20, "0") for field in _chunks(bits, DATA_PINS)]
-        values = (value_of("".join(line)) for line in _chunks(fields, 16))
+        words = self.array.memory.words[self.row * count : (self.row + 1) * count]
+        mask = (1 << high - low) - 1
+        bits = [bit for word in words for bit in bits_of(word >> low & mask, self.tiling.width)]
+        fields = [value_of(field) for field in _chunks(bits, DATA_PINS)]
+        values = (sum(f << 20 * i for i, f in enumerate(line)) for line in _chunks(fields, 16))
         return {f"INITVAL_{index:02X}": f'"0x{value:080X}"' for index, value in enumerate(values)}
 
 

@@ -1,109 +1,87 @@
-"""Combinational cells become expressions in which no operand is extended or cut implicitly."""
+"""Gates become expressions in which no operand is extended or cut implicitly."""
 
-import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from ...errors import RmhdlError
-from .nets import Bit, Cell, Nets, constant, parameter, value_of
+from .netlist import REGISTER, Node
 
-UNARY = {"$not": "~", "$neg": "-", "$pos": ""}
-BINARY = {
-    "$add": "+",
-    "$sub": "-",
-    "$mul": "*",
-    "$and": "&",
-    "$or": "|",
-    "$xor": "^",
-    "$xnor": "~^",
+PREFIXES = {"~": "~", "negate": "-", "any": "|", "all": "&", "parity": "^"}
+CHAINS = ("&", "|", "^", "+")
+"""A chain of one of these operators needs no brackets."""
+LARGEST_DECIMAL = 1 << 16
+ROLES = {
+    REGISTER: "reg",
+    "~": "inverse",
+    "negate": "negative",
+    "any": "any",
+    "all": "all",
+    "parity": "parity",
+    "&": "and",
+    "|": "or",
+    "^": "xor",
+    "+": "sum",
+    "-": "difference",
+    "*": "product",
+    "/": "quotient",
+    "%": "remainder",
+    "==": "equal",
+    "!=": "unequal",
+    **dict.fromkeys(["?", "select"], "choice"),
+    **dict.fromkeys(["<<", ">>", ">>>"], "shifted"),
+    **dict.fromkeys(["<", "<=", "signed <", "signed <="], "less"),
+    **dict.fromkeys([">", ">=", "signed >", "signed >="], "more"),
 }
-DIVISIONS = {"$div": "/", "$divfloor": "/", "$mod": "%", "$modfloor": "%"}
-SHIFTS = {"$shl": "<<", "$sshl": "<<", "$shr": ">>", "$shift": ">>", "$sshr": ">>>"}
-EQUALITIES = {"$eq": "==", "$ne": "!="}
-ORDERS = {"$lt": "<", "$le": "<=", "$gt": ">", "$ge": ">="}
-REDUCTIONS = {
-    "$reduce_and": "&",
-    "$reduce_or": "|",
-    "$reduce_bool": "|",
-    "$reduce_xor": "^",
-    "$reduce_xnor": "~^",
-    "$logic_not": "~|",
-}
+"""A node with no name of its own is named after what it feeds, and this word for its kind."""
 
 
-def result_width(cell: Cell) -> int:
-    """Return the width in which a cell computes. Its output is the low bits of that result."""
-    ports = cell["connections"]
-    if "Y" not in ports:
-        raise _unsupported(cell)
-    if cell["type"] in DIVISIONS:
-        return max(len(ports[port]) for port in "ABY")
-    if cell["type"] in SHIFTS:
-        return max(len(ports[port]) for port in "AY")
-    return len(ports["Y"])
+class Term(NamedTuple):
+    text: str
+    operator: str = ""
+    """This is the outermost operator, if the term has one outside all brackets."""
+
+    def operand(self, *bare: str) -> str:
+        """Return the text in brackets, unless it needs none beside any operator or is `bare`."""
+        return self.text if self.operator in ("", *bare) else f"({self.text})"
 
 
-def expression(cell: Cell, nets: Nets) -> str:
-    kind, ports, width = cell["type"], cell["connections"], result_width(cell)
-    signed = parameter(cell, "A_SIGNED")
-
-    def operand(port: str) -> str:
-        return nets.read(_resized(cell, port, width))
-
-    if kind in UNARY:
-        return UNARY[kind] + operand("A")
-    if kind in BINARY or (kind in DIVISIONS and not signed):
-        return f"{operand('A')} {(BINARY | DIVISIONS)[kind]} {operand('B')}"
-    if kind in SHIFTS and not parameter(cell, "B_SIGNED"):
-        shifted = f"$signed({operand('A')})" if signed and kind == "$sshr" else operand("A")
-        return f"{shifted} {SHIFTS[kind]} {nets.read(ports['B'] or ['0'])}"
-    if kind == "$mux":
-        return f"{nets.read(ports['S'])} ? {operand('B')} : {operand('A')}"
-    if kind == "$pmux":
-        return _one_hot_select(cell, nets)
-    truth = _truth(cell, nets)
-    return truth if width == 1 else f"{{{constant(0, width - 1)}, {truth}}}"
+def expression(gate: Node, read: Callable[[Sequence[int]], Term]) -> Term:
+    kind = gate.kind
+    if kind == "select":
+        return _one_hot_select(gate, read)
+    a, *others = map(read, gate.operands)
+    if kind in PREFIXES:
+        return Term(PREFIXES[kind] + a.operand(), kind)
+    if kind == "?":
+        then, otherwise = others
+        return Term(f"{a.operand('~')} ? {then.operand('~')} : {otherwise.operand('~', '?')}", kind)
+    (b,) = others
+    if kind.startswith("signed"):
+        return Term(f"$signed({a.text}) {kind.split()[1]} $signed({b.text})", kind)
+    if kind == ">>>":
+        return Term(f"$signed({a.text}) >>> {b.operand()}", kind)
+    left = a.operand("~", kind) if kind in CHAINS else a.operand("~")
+    return Term(f"{left} {kind} {b.operand('~')}", kind)
 
 
-def _truth(cell: Cell, nets: Nets) -> str:
-    kind, ports = cell["type"], cell["connections"]
-    if kind in REDUCTIONS:
-        return REDUCTIONS[kind] + nets.read(ports["A"] or ["1" if kind == "$reduce_and" else "0"])
-    if kind not in EQUALITIES | ORDERS:
-        raise _unsupported(cell)
-    width = max(len(ports["A"]), len(ports["B"]), 1)
-    a, b = _resized(cell, "A", width), _resized(cell, "B", width)
-    if kind in ORDERS:
-        if parameter(cell, "A_SIGNED"):
-            return f"$signed({nets.read(a)}) {ORDERS[kind]} $signed({nets.read(b)})"
-        # Linters report a comparison that can go only one way, such as x >= 0.
-        compare = getattr(operator, kind.removeprefix("$"))
-        outcomes = {compare(x, y) for x in _extremes(a) for y in _extremes(b)}
-        if len(outcomes) == 1:
-            return constant(outcomes.pop(), 1)
-    return f"{nets.read(a)} {(EQUALITIES | ORDERS)[kind]} {nets.read(b)}"
-
-
-def _one_hot_select(cell: Cell, nets: Nets) -> str:
-    default, choices, selects = (cell["connections"][port] for port in "ABS")
+def _one_hot_select(gate: Node, read: Callable[[Sequence[int]], Term]) -> Term:
+    selects, default, *choices = gate.operands
     width = len(default)
     terms = [
-        f"{nets.read([select] * width)} & {nets.read(choices[i * width : (i + 1) * width])}"
-        for i, select in enumerate(selects)
+        f"({read([select] * width).operand('~')} & {read(choice).operand('~')})"
+        for select, choice in zip(selects, choices)
+        if any(choice)
     ]
-    if any(_extremes(default)):
-        terms.append(f"{{{width}{{~|{nets.read(selects)}}}}} & {nets.read(default)}")
-    return "\n      | ".join(terms)
+    if any(default):
+        none = f"~|{read(selects).operand()}"
+        terms.append(f"({{{width}{{{none}}}}} & {read(default).operand('~')})")
+    return Term(" | ".join(terms), "|") if terms else constant(0, width)
 
 
-def _resized(cell: Cell, port: str, width: int) -> list[Bit]:
-    bits = cell["connections"][port]
-    fill = bits[-1] if bits and parameter(cell, f"{port}_SIGNED") else "0"
-    return (bits + [fill] * width)[:width]
+def concatenation(terms: Sequence[Term]) -> Term:
+    return terms[0] if len(terms) == 1 else Term(f"{{{', '.join(t.text for t in terms)}}}")
 
 
-def _extremes(bits: Sequence[Bit]) -> tuple[int, int]:
-    return value_of(bits), value_of(["1" if isinstance(bit, int) else bit for bit in bits])
-
-
-def _unsupported(cell: Cell) -> RmhdlError:
-    return RmhdlError(f"cannot write this {cell['type']} cell as Verilog")
+def constant(value: int, width: int) -> Term:
+    if width == 1:
+        return Term(f"1'b{value}")
+    return Term(f"{width}'d{value}" if value < LARGEST_DECIMAL else f"{width}'h{value:x}")

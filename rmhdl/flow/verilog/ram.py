@@ -2,17 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from . import ecp5
 from .macros import ECP5_MACRO, RAM_MACRO, choice, indented
-from .memory import Memory
-from .nets import Bit
-from .registers import Register, at_power_up
-
-WRAPPER = "core."
+from .memory import Array
+from .netlist import Assign, Bits, If, Memory, Netlist, Register
+from .registers import at_power_up, initial, process
 
 
 @dataclass(frozen=True)
@@ -27,80 +25,84 @@ class RamShape:
 
 
 class Ram:
-    """A RAM is a memory, written in all the forms that it allows.
+    """A RAM is a memory of `netlist`, in the core `top`, written in each form that it allows."""
 
-    `readers` has, for each net, the register that alone reads it.
-    """
-
-    def __init__(self, module: str, memory: Memory, readers: Mapping[Bit, Register | None]) -> None:
-        self.memory = memory
-        simple = _is_simple(memory)
-        self.shape = _shape(module, memory) if simple and memory.writes else None
-        register = _output_register(memory, readers) if simple else None
-        self._tiling = ecp5.tiling_for(memory) if register else None
-        self.register = register if self._tiling else None
+    def __init__(self, top: str, netlist: Netlist, array: Array) -> None:
+        self._array, memory = array, array.memory
+        self.path = ".".join((*netlist.path, memory.name))
+        simple = _is_simple(array)
+        self.shape = _shape(top, self.path, memory) if simple and memory.writes else None
+        self._output = _output_register(memory, netlist) if simple else None
+        self._tiling = ecp5.tiling_for(memory) if self._output else None
+        self.register = self._output.register if self._output and self._tiling else None
         """A block RAM takes in this register, which follows the RAM's own."""
 
-    def declarations(self) -> Iterator[str]:
-        yield from (wire.declare("wire") + ";" for wire in self.memory.reads)
-        if self.register:
-            declare = self.register.wire.declare
-            yield from choice({ECP5_MACRO: [declare("wire") + ";"]}, [declare("reg") + ";"])
-
     def lines(self) -> list[str]:
-        memory, register = self.memory, self.register
-        lines = choice(self._replacements(), memory.lines())
-        if register and self._tiling:
-            lines += [*at_power_up([register.initial()]), register.update()]
-            lines = choice({ECP5_MACRO: ecp5.block_rams(memory, register, self._tiling)}, lines)
-        return [f"// {memory.label or 'A table'}: {memory.depth} x {memory.width} bits", *lines]
+        array, register = self._array, self.register
+        lines = choice(self._replacements(), array.lines())
+        if register and self._output and self._tiling:
+            lines += at_power_up([initial(register, array.nets)])
+            lines += process(register.clock, register.body, array.nets)
+            lines = choice({ECP5_MACRO: ecp5.block_rams(array, self._output, self._tiling)}, lines)
+        kind = "RAM" if array.memory.writes else "table"
+        return [f"// The {kind} {array.name} has {array.depth} x {array.width} bits.", *lines]
 
     def _replacements(self) -> dict[str, list[str]]:
-        memory, shape, read = self.memory, self.shape, self.memory.nets.read
+        array, shape, read = self._array, self.shape, self._array.nets.read
         if shape is None:
             return {}
+        (write,), (port,) = array.memory.writes, array.memory.reads
         parameters = (
             f".WORDS({shape.words}), .BITS({shape.bits}), "
-            f".ADDRESS_BITS({max(1, len(memory.port('RD_ADDR')))}), "
+            f".ADDRESS_BITS({max(1, len(port.address))}), "
             f".PARTS({shape.parts}), .LATENCY({shape.latency})"
         )
         ports = [
-            f".clk({read(memory.port('WR_CLK'))}),",
-            f".write_enable({read(memory.port('WR_EN')[:: shape.bits // shape.parts])}),",
-            f".write_address({memory.address('WR')}),",
-            f".write_data({read(memory.port('WR_DATA'))}),",
-            f".read_enable({read(memory.port('RD_EN') if shape.latency else '1')}),",
-            f".read_address({memory.address('RD')}),",
-            f".read_data({memory.reads[0].name})",
+            f".clk({read(write.clock.net)}),",
+            f".write_enable({read(write.enables[:: shape.bits // shape.parts])}),",
+            f".write_address({array.address(write)}), .write_data({read(write.data)}),",
+            f".read_enable({read(port.enable)}),",
+            f".read_address({array.address(port)}), .read_data({read(port.data.bits)})",
         ]
         return {
-            macro: [f"`{macro} #({parameters}) {memory.name}(", *indented(ports), ");"]
+            macro: [f"`{macro} #(", f"  {parameters}", f") {array.name} (", *indented(ports), ");"]
             for macro in ([shape.macro, RAM_MACRO] if shape.latency else [shape.macro])
         }
 
 
-def _is_simple(memory: Memory) -> bool:
+def _is_simple(array: Array) -> bool:
     """A simple memory has one read port, at most one unchecked write port, and one rising edge."""
-    if len(memory.reads) != 1 or len(memory.writes) > 1 or not memory.label:
+    memory = array.memory
+    if len(memory.reads) != 1 or len(memory.writes) > 1:
         return False
-    edges = {memory.edge("WR", port) for port in memory.writes}
-    edges |= {memory.edge("RD")} if memory.clocked() else set()
-    rising = len(edges) == 1 and "posedge" in edges.pop()
-    return rising and (memory.unchecked or not memory.writes)
+    clocks = [port.clock for port in (*memory.writes, *memory.reads) if port.clock]
+    rising = bool(clocks) and clocks[0].rising and clocks[0] == clocks[-1]
+    return rising and (array.unchecked or not memory.writes)
 
 
-def _shape(module: str, memory: Memory) -> RamShape:
-    path = re.sub(r"\W", "_", memory.label.removeprefix(WRAPPER), flags=re.ASCII)
-    part = math.gcd(*(len(list(bits)) for _, bits in groupby(memory.port("WR_EN"))))
-    macro = f"{RAM_MACRO}_{module}_{path}"
-    return RamShape(macro, memory.depth, memory.width, memory.width // part, int(memory.clocked()))
+def _shape(top: str, path: str, memory: Memory) -> RamShape:
+    part = math.gcd(*(len(list(bits)) for _, bits in groupby(memory.writes[0].enables)))
+    macro = f"{RAM_MACRO}_{top}_" + re.sub(r"\W", "_", path, flags=re.ASCII)
+    latency = int(memory.reads[0].clock is not None)
+    return RamShape(macro, len(memory.words), memory.width, memory.width // part, latency)
 
 
-def _output_register(memory: Memory, readers: Mapping[Bit, Register | None]) -> Register | None:
+def _output_register(memory: Memory, netlist: Netlist) -> ecp5.OutputRegister | None:
     """Find the register with no reset that alone takes the word that was read, if any does."""
-    word: Sequence[Bit] = memory.port("RD_DATA")
-    first, *others = [readers[bit] for bit in word if bit in readers] or [None]
-    if first is None or any(other is not first for other in others) or not memory.clocked():
+    (port,) = memory.reads
+    word = set(port.data.bits)
+
+    def reads(values: Sequence[Bits]) -> bool:
+        return not all(map(word.isdisjoint, values))
+
+    if port.clock is None or reads(list(netlist.sinks())):
         return None
-    plain = set(first.cell["connections"]["D"]) <= set(word) and not first.control("SRST")
-    return first if plain and first.update().startswith(memory.edge("RD")) else None
+    match [node for node in netlist.nodes if reads(node.operands)]:
+        case [Register(body=[Assign() as load]) as register]:
+            enable = [1]
+        case [Register(body=[If(enable, [Assign() as load], [])]) as register]:
+            pass
+        case _:
+            return None
+    plain = word.issuperset(load.value) and word.isdisjoint(enable) and register.clock == port.clock
+    return ecp5.OutputRegister(register, enable, load.value) if plain else None

@@ -75,8 +75,9 @@ def _name_for(value: Value, given: str | None = None, aged: bool = True) -> str:
     variable = given or Signal(src_loc_at=2).name
     if variable != UNNAMED:
         return variable.lstrip("_")
-    if isinstance(value, Signal) and value.name != UNNAMED:
-        return _older(value.name) if aged else value.name
+    whole = value if isinstance(value, Signal) else getattr(value, "value", None)  # Of a slice.
+    if isinstance(whole, Signal) and whole.name != UNNAMED:
+        return _older(whole.name) if aged else whole.name
     frame = sys._getframe(2)
     while frame.f_code.co_name.startswith("<") and frame.f_back:  # A comprehension.
         frame = frame.f_back
