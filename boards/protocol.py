@@ -34,5 +34,7 @@ def check_code(code: Code) -> None:
     plan_for(code)
     if code.levels > MOST_LEVELS:
         raise OptionError(f"a board takes at most {MOST_LEVELS} levels, not {code.levels}")
+    if code.options.emit != "levels":
+        raise OptionError(f"a board takes --emit levels, not {code.options.emit}")
     if code.charge_bits != 8:
         raise OptionError(f"a board takes --charge-bits 8, not {code.charge_bits}")

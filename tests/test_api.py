@@ -104,6 +104,11 @@ def test_cosimulate_refuses_bad_arguments(arguments, complaint):
         rmhdl.cosimulate(rmhdl.make_code(), **arguments)
 
 
+def test_the_example_with_its_own_inner_code_corrects_a_swap(capsys):
+    runpy.run_path(str(DOCS / "examples" / "own_inner_code.py"), run_name="__main__")
+    assert capsys.readouterr().out == "20 messages came back, each through a swap\n"
+
+
 def test_the_example_design_reads_its_message_back(capsys):
     runpy.run_path(str(DOCS / "examples" / "leaky_store.py"), run_name="__main__")
     assert capsys.readouterr().out.splitlines() == [

@@ -93,6 +93,8 @@ def summary_rows(code: Code) -> Iterator[tuple[str, str]]:
     rate = facts["message_bits"] / facts["cycles_per_block"]
     worst = " at worst" if facts["cycles_per_iteration"] else ""
     yield "rate", f"{count('cycles_per_block', 'cycle')} a block{worst}, {rate:.2f} bits a cycle"
+    if stage := facts["slowest_stage"]:
+        yield "limited by", f"the {stage}, which takes longer than a block's cells"
     if facts["cycles_per_iteration"]:
         each = count("cycles_per_iteration", "cycle")
         yield "iterations", f"up to {facts['iterations']} in each of two attempts, of {each}"

@@ -17,6 +17,7 @@ from ..plan.plan import CRC_LATENCY, Plan
 from .balanced.paths import BALANCED
 from .dense.paths import DENSE
 from .inner.interface import status_layout
+from .paper.order import Orderer
 from .paper.paths import INVERSIONS
 from .parts.counting import starts_block
 from .parts.registers import delay_flag
@@ -55,6 +56,7 @@ class Encoder(wiring.Component):
     Ports, both `amaranth.lib.stream`:
         input: `data`, `data_width` message bits; `last`.
         output: `data`, an array of `lanes` levels; `last`; `status.framing`, on the last beat.
+            With `emit="order"`, `data` has each group's cells from the lowest level up.
         With `tkeep`, both also have `keep`, a bit for each byte or lane.
 
     Latency: `latency` cycles from a block's last input beat to its first output beat.
@@ -86,6 +88,8 @@ class Encoder(wiring.Component):
                 m, payload, crc=CrcAppender(code.crc, code.message_bits, plan.data_width)
             )
         levels = PATHS.of(code).write(m, plan, payload)
+        if plan.orders:
+            levels = chain(m, levels, orderer=Orderer(plan.ranks))
         feed(m, levels, exit_.input)
         # Levels come without gaps, so the exit can start on the first.
         m.d.comb += exit_.commit.eq(levels.valid & starts_block(m, levels.valid, levels.last))

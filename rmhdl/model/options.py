@@ -24,6 +24,7 @@ MAX_NAME_LENGTH = 64
 # With several lanes, a group's ranking logic grows as lanes × cells.
 MAX_LANES_TIMES_CELLS = 16_384
 FRAMINGS = ("count", "tlast")
+EMITS = ("levels", "order")
 TIME_UNITS = ("fs", "ps", "ns", "us", "ms", "s")
 
 Value = TypeVar("Value")
@@ -96,10 +97,13 @@ def _base(given: object) -> object:
     return given
 
 
-def _framing(given: object) -> object:
-    if given not in FRAMINGS:
-        raise OptionError(f"unknown --framing {given!r}; {suggest(str(given).lower(), FRAMINGS)}")
-    return given
+def _one_of(key: str, words: tuple[str, ...]) -> Callable[[object], object]:
+    def parse(given: object) -> object:
+        if given not in words:
+            raise OptionError(f"unknown --{key} {given!r}; {suggest(str(given).lower(), words)}")
+        return given
+
+    return parse
 
 
 def _tkeep(given: object) -> bool:
@@ -186,7 +190,15 @@ class Options:
     framing: Option[str] = Option(
         "count",
         "what ends a block: count, its length; or tlast, the end of its packet",
-        parse=_framing,
+        parse=_one_of("framing", FRAMINGS),
+        scope=Scope.CORES,
+    )
+    emit: Option[str] = Option(
+        "levels",
+        "what the encoder core gives: levels, each cell's; or order, each group's cells from the "
+        "lowest level up",
+        parse=_one_of("emit", EMITS),
+        needs=Trait.PERMUTATIONS,
         scope=Scope.CORES,
     )
     tkeep: Option[bool] = Option(

@@ -13,7 +13,6 @@ from .gearing import CURSOR_LATENCY, Gearing, packer_width
 from .inner import inner_plan
 from .logic import Logic, memory_logic
 from .plan import Plan
-from .ranks import RankPlan
 
 ADDRESS_LATENCY = SHIFT_LATENCY = MASK_LATENCY = JOIN_LATENCY = 1
 GRAY_LATENCY = ADD_LATENCY = COMPARE_LATENCY = CARRY_LATENCY = STATUS_LATENCY = 1
@@ -78,7 +77,6 @@ class DensePlan(Plan):
 
     def __init__(self, code: DenseCode) -> None:
         super().__init__(code)
-        self.ranks = RankPlan(self.laps, code.charge_bits)
         slots = iter([*block_slots(code), *[SPARE_LANE] * self.spare_lanes])
         numbers: dict[tuple[Beat, ...], int] = {}
         self.section_of_lap = []

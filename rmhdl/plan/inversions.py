@@ -10,7 +10,6 @@ from .gearing import CURSOR_LATENCY, SHUFFLE_LATENCY, Gearing, packer_width
 from .inner import inner_plan
 from .logic import Logic, memory_logic
 from .plan import Plan
-from .ranks import RankPlan
 
 DEAL_LATENCY = GATHER_LATENCY = 1
 """A chunk's symbols take this long to be dealt out to the lanes, or gathered from them."""
@@ -29,7 +28,6 @@ class InversionPlan(Plan):
         super().__init__(code)
         self.cell_map = code.cell_map
         self.symbol_bits = symbol_bits(code.cell_map)
-        self.ranks = RankPlan(self.laps, code.charge_bits)
         self.shapes = [
             tuple(0 if cell is None else code.cell_symbols[cell] for cell in places)
             for places in self.laps.places

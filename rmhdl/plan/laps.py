@@ -65,7 +65,7 @@ class Laps:
 
 def checked_laps(cells: int, lanes: int, groups: int | None, **others: int) -> Laps:
     """Return the laps of a stage that is made from plain numbers, within a code's own limits."""
-    options = Options(cells=cells, lanes=lanes, **others)
+    options = Options.from_mapping({"cells": cells, "lanes": lanes, **others})
     options.check_limits(options.given)
     require_lanes(options)
     if groups is not None:

@@ -10,6 +10,7 @@ from .handshakes import CoreTiming
 from .inner.interface import InnerPlan
 from .laps import Laps
 from .logic import Logic, memory_logic
+from .ranks import RankPlan
 
 ROLES = ("encoder", "decoder")
 INTAKE_LATENCY = 1
@@ -37,6 +38,10 @@ class Plan(ABC):
         self.code = code
         self.lanes = code.options.lanes
         self.laps = Laps(code.cells, self.lanes, code.groups)
+        self.ranks = RankPlan(self.laps, code.charge_bits)
+        """Only a construction whose groups are permutations uses this."""
+        self.orders = code.options.emit == "order"
+        """This is true if an orderer follows the encoder's path."""
         self.cell_beats = ceil_div(code.cells_per_block, self.lanes)
         self.spare_lanes = -code.cells_per_block % self.lanes
         """A block's last beat leaves this many lanes unused. The intake and the exit clear them."""
@@ -80,7 +85,7 @@ class Plan(ABC):
     @cached_property
     def encoder(self) -> CoreTiming:
         pause = self.payload_beats - self.message_beats
-        latency = self.write_latency + pause
+        latency = self.write_latency + pause + (self.ranks.orderer_latency if self.orders else 0)
         core = self._core(self.message_beats, self.cell_beats, self.write_period, latency)
         return replace(core, pause=pause)
 
@@ -128,4 +133,6 @@ class Plan(ABC):
         yield from memory_logic(timing.slots * timing.out_beats, beat_bits)
         if code.crc:
             yield "crc", code.crc.bits * (2 + self.data_width / 6) + self.data_width
+        if encodes and self.orders:
+            yield from self.ranks.orderer_logic()
         yield from self.write_logic() if encodes else self.read_logic()

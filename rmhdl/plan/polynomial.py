@@ -6,7 +6,6 @@ from .depths import RAM_LATENCY
 from .inner import inner_plan
 from .logic import Logic, memory_logic
 from .plan import Plan
-from .ranks import RankPlan
 
 COLLECT_LATENCY = 1
 TABULATE_LATENCY = 4
@@ -30,7 +29,6 @@ class PolynomialPlan(Plan):
         self.terms = ceil_div(code.payload_bits, code.field.bits)
         """This many coefficients after a_0 hold message bits. Any further ones are zero."""
         self.beats_per_word = self.payload_beats
-        self.ranks = RankPlan(self.laps, code.charge_bits)
         self.inner = inner_plan(code.inner, self.field.bits, cells * self.field.bits, 2 * cells)
 
         # The search for a_0 wipes and scans a bit for each element, and must end within a period.
@@ -40,6 +38,8 @@ class PolynomialPlan(Plan):
         self.a0_latency = wiping + marking + self.mark_rows + RAM_LATENCY + GAP_LATENCY
         self.replay_latency = cells + RAM_LATENCY
         """A stage that stores a whole block, and then reads it out, takes this long."""
+        self.inverts, self.orders = not self.orders, False
+        """The encoder's path finds the order first, and inverts it only if levels are wanted."""
         self.closes_gaps = not self.ranks.levels_by_tree
         """The leveler's chain takes no gaps in a block. Its tree stores the block anyway."""
 
@@ -49,7 +49,8 @@ class PolynomialPlan(Plan):
 
     @property
     def write_latency(self) -> int:
-        return COLLECT_LATENCY + self.a0_latency + TABULATE_LATENCY + self.replay_latency
+        inverting = self.replay_latency if self.inverts else 0
+        return COLLECT_LATENCY + self.a0_latency + TABULATE_LATENCY + inverting
 
     @property
     def read_latency(self) -> int:

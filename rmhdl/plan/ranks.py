@@ -6,10 +6,12 @@ from functools import cached_property
 from .depths import (
     RAM_LATENCY,
     REPLAY_LATENCY,
+    TABLE_LATENCY,
     compare_latency,
     first_to_last,
     popcount_latency,
     tree_depth,
+    xor_latency,
 )
 from .laps import Laps
 from .logic import Logic, memory_logic
@@ -24,6 +26,8 @@ ARRIVAL_LATENCY = SUM_LATENCY = 1
 PASS_LATENCY = 1
 """A tile registers each count as that of its first pass or its second."""
 TILE_ADDER_LUTS = 16
+MATCH_LATENCY = OFFSET_LATENCY = 1
+"""The orderer finds the neighbour that has a level, and later adds its offset to the own place."""
 RECORD_LATENCY = TURN_LATENCY = 1
 """A tier registers its node's record, and then the child to which the cell turns."""
 
@@ -107,6 +111,19 @@ class RankPlan:
             return 2 * reverser_latency(self.cells) + tree_latency(self.entry_bits)
         return self.cells * self.link_cycles
 
+    @property
+    def reach(self) -> int:
+        """A cell's group ends at most this many beats after the cell's own."""
+        lanes = (lane for lane in range(self.lanes) if self.laps.cells_in(lane))
+        return max(x + self.cells - 1 - min(self.laps.cells_in(x)) for x in lanes) // self.lanes
+
+    @property
+    def orderer_latency(self) -> int:
+        if self.lanes == 1:
+            return first_to_last(self.cells) + REPLAY_LATENCY
+        finding = TABLE_LATENCY + MATCH_LATENCY + xor_latency(2 * self.cells)
+        return self.reach + finding + OFFSET_LATENCY
+
     @cached_property
     def pairs(self) -> int:
         """A beat must relate this many pairs of cells, at worst."""
@@ -135,3 +152,9 @@ class RankPlan:
         else:
             links = self.pairs + 2 * max(self.cells, self.lanes)
             yield "leveler's chain", links * self.entry_bits
+
+    def orderer_logic(self) -> Logic:
+        if self.lanes == 1:
+            yield from memory_logic(2 * self.cells, self.entry_bits)
+        else:
+            yield "leveler's chain", self.pairs * self.entry_bits / 2

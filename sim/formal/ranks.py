@@ -19,7 +19,7 @@ def entries_return(bench: Bench, cells: int, lanes: int = 1, by_trees: bool = Fa
     """Groups of any entries come one after another, with any gaps between them. `by_trees` asks
     for the circuits of long groups, at any size."""
     # Below the root, the tiers read their RAMs in two cycles, as the wide tiers of a large tree do.
-    sizes = {"SHALLOW_RAM_BITS": 0, "MOST_WINDOW_CELLS": 0, "MOST_CHAIN_CELLS": 0}
+    sizes: dict[str, Any] = {"SHALLOW_RAM_BITS": 0, "MOST_WINDOW_CELLS": 0, "MOST_CHAIN_CELLS": 0}
     with patch.multiple(rank_plan, **sizes) if by_trees else nullcontext():
         builder = PermutationBuilder(cells, lanes, groups=1)
         ranker = InversionCounter(cells, (cells - 1).bit_length(), lanes, groups=1)

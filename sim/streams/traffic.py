@@ -6,6 +6,7 @@ from itertools import cycle, islice, pairwise
 import numpy as np
 
 from rmhdl.flow.cosim.aimed_reads import reads_for
+from rmhdl.flow.cosim.core import emitted
 from rmhdl.flow.cosim.reads import messages
 from rmhdl.model.code import Code
 from rmhdl.model.symbols import ceil_div
@@ -90,8 +91,8 @@ class Traffic:
     def _writes(self) -> Iterator[tuple[bytes, Expected]]:
         for message in messages(self.code, self.rng):
             spare = self.rng.bytes(-len(message) % self.bus_bytes)
-            levels = self._lanes(self.code.encode(message)) + bytes(self.spare_bytes)
-            yield message + spare, Expected(levels, 0)
+            cells = emitted(self.code, self.code.encode(message))
+            yield message + spare, Expected(self._lanes(cells) + bytes(self.spare_bytes), 0)
 
     def _reads(self) -> Iterator[tuple[bytes, Expected]]:
         for kind in cycle(self.reads.kinds()):

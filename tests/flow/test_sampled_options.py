@@ -43,6 +43,8 @@ def sampled_code(seed, iterative=False, uncoded=False):
             options |= {"base": f"ldpc:{rng.randint(20, 85)}", "iterations": rng.randint(1, 5)}
         if uncoded:
             options |= {"t": None, "base": "none"}
+        if construction != "balanced":
+            options["emit"] = rng.choice(["levels", "levels", "order"])
         if construction == "quantized":
             options["alphabet"] = rng.choice([2, 4, 8])
         if construction == "balanced":

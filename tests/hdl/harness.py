@@ -127,6 +127,9 @@ def check_encoder(code, blocks=4, seed=1, **conditions):
     for _ in range(blocks):
         padded = rng.getrandbits(plan.data_width * plan.message_beats)  # Spare bits are junk.
         levels = code.write(padded % (1 << code.message_bits))
+        if code.options.emit == "order":
+            groups = [levels[i : i + code.cells] for i in range(0, len(levels), code.cells)]
+            levels = [group.index(level) for group in groups for level in range(code.cells)]
         fault = framing_fault(rng, plan.message_beats)
         beats = to_symbols(padded, 1 << plan.data_width, plan.message_beats)
         answer = cell_beats(levels, code.level_bits, plan.lanes)

@@ -112,6 +112,26 @@ def test_a_reset_in_any_cycle_leaves_nothing_behind(cells, lanes):
         check_both(code, seed=cycle, blocks=4, reset_at=cycle)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"cells": 6, "t": 1, "data_bytes": 3},
+        {"cells": 7, "t": 1, "data_bytes": 3, "lanes": 3},
+        {"cells": 3, "t": 1, "data_bytes": 1, "lanes": 8},
+        {"construction": "dense", "cells": 9, "t": 1, "lanes": 4},
+        {"construction": "polynomial", "cells": 7, "t": 1},
+    ],
+    ids=label,
+)
+def test_the_encoder_can_give_the_order_of_programming(options):
+    check_encoder(make_code(**options, emit="order"), blocks=5, stall=0.2, reset_at=40)
+
+
+def test_balanced_cells_have_no_order():
+    with pytest.raises(OptionError, match="--emit"):
+        make_code("balanced", emit="order")
+
+
 @pytest.mark.parametrize("width", [8, 24, 32, 64, 256])
 def test_bus_widths_that_do_not_divide_the_message(width):
     check_both(make_code(data_width=width), blocks=3)
@@ -182,6 +202,7 @@ def accepted_codes(draw):
             alphabet=alphabet,
             t=draw(st.integers(1, 6)),
             lanes=draw(st.just(1) | st.integers(1, 16)),
+            emit=draw(st.sampled_from(["levels", "order"])),
             data_bytes=draw(st.none() | st.integers(1, 10)),
             data_width=draw(st.none() | st.sampled_from([8, 24, 64])),
             charge_bits=draw(st.none() | st.integers(6, 18)),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model.code import Code, Decoded, status_field
+from ...model.permutation import cells_by_charge
 from ...model.symbols import ceil_div
 from ...plan.factory import plan_for
 from ...plan.roles import DECODER
@@ -38,6 +39,14 @@ class Answer:
         """Return a decoder's answer as the golden model would put it."""
         flags = (bool(status_field(self.status, name)) for name in ("uncorrectable", "erased"))
         return Decoded(self.data, status_field(self.status, "corrected"), *flags)
+
+
+def emitted(code: Code, levels: list[int]) -> list[int]:
+    """Turn a block's levels into what the encoder core gives for them, or the other way round."""
+    if code.options.emit == "levels":
+        return levels
+    groups = (levels[first : first + code.cells] for first in range(0, len(levels), code.cells))
+    return [cell for group in groups for cell in reversed(cells_by_charge(group))]
 
 
 class MessageBus:
@@ -134,7 +143,7 @@ class Core(Ports):
 
     def encode(self, message: bytes, block: Block) -> Any:
         """Return what an encoder gives for a block, whose message came as this."""
-        return self.code.encode(message)
+        return emitted(self.code, self.code.encode(message))
 
     def mark(self, beats: np.ndarray, answer: Answer) -> None:
         """Set `tlast` and `tuser` in a block's output beats."""

@@ -14,7 +14,7 @@ from ...model.code import Code
 from ...plan.roles import DECODER, ENCODER
 from ...text import reading
 from .bench import Mismatch, Result, answers_in
-from .core import Answer, Block, Core
+from .core import Answer, Block, Core, emitted
 from .report import CosimReport
 from .schedule import Burst
 from .session import Session
@@ -81,7 +81,7 @@ def run_own(
         rows, kind = [], np.min_scalar_type(code.levels - 1)
         try:
             for answer in _given(encoder, results):
-                rows.append(np.array(answer.data).astype(kind))
+                rows.append(np.array(emitted(code, answer.data)).astype(kind))
         finally:
             report.levels = np.array(rows, kind).reshape(-1, code.cells_per_block)
         return report.levels

@@ -11,5 +11,6 @@
 | J, from an inversion vector to its permutation | `leveler` | map_j.py |
 | x_σ, a permutation's inversion vector | `ranker` | inversion_counter.py |
 
-paths.py joins them. `dense` and Construction I use the last two as well.
+paths.py joins them. `dense` and Construction I use the last two as well. order.py turns levels
+into the order in which the cells are programmed.
 """

@@ -43,7 +43,7 @@ def count_by_window(m: Module, plan: RankPlan, charges: Link) -> list[Value]:
     for lane in lanes:
         reach = max(laps.cells_in(lane), default=0)
         nearest_first = [Cat(own[:lane][::-1], old) for own, old in zip(arriving, windows)]
-        apart = [Const(0, 1)]
+        apart: list[Value] = [Const(0, 1)]
         for start in starts[lane:0:-1][:reach]:
             apart.append(apart[-1] if isinstance(start, Const) else apart[-1] | start)
         apart = [delay(m, flag, name="apart") for flag in apart]

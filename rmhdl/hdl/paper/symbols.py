@@ -37,7 +37,7 @@ def _for_each_shape(m: Module, plan: InversionPlan, beat: Value) -> Iterator[tup
 
 def _stream_order(plan: InversionPlan, shape: tuple[int, ...]) -> list[int]:
     """List where a beat of values has each bit of its chunk. A value's top symbol comes first."""
-    bits, width = plan.symbol_bits, values_layout(plan.laps, plan.cell_map).elem_shape
+    bits, width = plan.symbol_bits, values_layout(plan.laps, plan.cell_map).size // plan.lanes
     return [
         lane * width + symbol * bits + bit
         for lane, held in enumerate(shape)

@@ -19,7 +19,8 @@ class LapCounter:
         """This is high with a block's last beat, if that may come within a lap."""
         counter = Counter(m, laps.beats, valid, restart=last if laps.restarts else None)
         self.index, self.last = counter.index, counter.last
-        self._flags = {(False,) * (laps.beats - 1) + (True,): counter.last}
+        at_last = tuple(beat == laps.beats - 1 for beat in range(laps.beats))
+        self._flags = {at_last: counter.last}
 
     def holds(self, lane: int, cell: int) -> Value:
         """Tell whether a lane holds this cell of a group."""

@@ -25,7 +25,8 @@ def write_path(m: Module, plan: PolynomialPlan, message: Link) -> Link:
         completer.input.data.eq(collected[: plan.code.payload_bits]),
         completer.input.valid.eq(delay_flag(m, message.last, COLLECT_LATENCY)),
     ]
-    return chain(m, completer.output, tabulator=Tabulator(plan), inverter=Inverter(plan.cells))
+    order = chain(m, completer.output, tabulator=Tabulator(plan))
+    return chain(m, order, inverter=Inverter(plan.cells)) if plan.inverts else order
 
 
 def read_path(m: Module, plan: PolynomialPlan, charges: Link) -> Recovered:
