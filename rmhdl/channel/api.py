@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,13 @@ from ..model.code import Code, require_code
 from ..model.inner.bases import with_file
 from ..model.options import Options
 from ..progress import silence
+from .ber.best_targets import by_scheme, with_other_views
 from .ber.floor import TRIAL_LIMITS, TRIALS, require_floor, with_floors
+from .ber.llr_fit import fitted, require_llr_table
 from .ber.plot import check_plot_name, draw, keeping, write_plot
 from .ber.report import rate_documents, sweep_title
 from .ber.schemes import DEFAULT_SCHEMES, PAGE_SCHEMES, SCHEMES, STARTS, ReadPolicy
-from .ber.sweep import sweep
+from .ber.sweep import Point, Row, counted, points_of
 from .choose.choice import Search
 from .choose.findings import FLOOR_TRIALS
 from .choose.report import choice_document, choice_title, wrapped
@@ -28,6 +31,7 @@ from .models.interface import Channel
 from .models.kendall import around_radius
 from .results import Choice, ErrorRate
 from .units import parse_age, parse_sense_time
+from .workers import Workers
 
 SWEEP_BLOCKS = 10_000
 CHECK_BLOCKS = 2000
@@ -43,6 +47,7 @@ def error_rates(
     start: str | None = None,
     sense_time: float | str | None = None,
     blocks: float = SWEEP_BLOCKS,
+    fit_llrs: bool = False,
     floor: bool = False,
     floor_trials: float | None = None,
     seed: int = 1,
@@ -57,6 +62,7 @@ def error_rates(
     `flags` describe the channel: `channel`, `swaps`, `noise`, `shift`, `gain`, `cycles`, `age`,
     `table` and so on. A list for one of them makes a sweep. Any that is a code's option changes
     that option of `code`. With `floor`, the rows of an LDPC code also have its error floor.
+    With `fit_llrs`, its `rank` rows are counted with an `llr_table` that is fitted at each point.
     """
     require_code(code)
     channel, changes = split_flags(flags)
@@ -77,9 +83,15 @@ def error_rates(
         policy = _policy(points[0], schemes, fixed_age, start, sense_time)
         if floor:
             require_floor(code, points[0])
-        rows = sweep(code, points, blocks, seed, pool, policy)
+        rows = _sweep(points_of(code, points, policy), fit_llrs, blocks, seed, pool)
         if floor:
-            rows = with_floors(rows, code, policy, trials, seed, pool)
+            # A floor depends on the table of LLRs, so each fitted code has an estimate of its own.
+            groups = groupby(rows, lambda row: row.code if isinstance(row.code, Code) else code)
+            rows = [
+                row
+                for own, some in groups
+                for row in with_floors(list(some), own, policy, trials, seed, pool)
+            ]
         documents = rate_documents(rows, code, policy, floor)
         if plot:
             with keeping(documents, plot):
@@ -130,6 +142,15 @@ def choose(
         comments = [f"{choice_title(document)}.", *document["notes"]]
         _write_config(output, outcome.codes[0].code.options, comments)
     return document
+
+
+def _sweep(points: list[Point], fit_llrs: bool, blocks: int, seed: int, pool: Workers) -> list[Row]:
+    if fit_llrs:
+        require_llr_table(points[0])
+    points = [part for point in points for part in by_scheme(point, seed)]
+    if fit_llrs:
+        points = [fitted(point, seed) for point in points]
+    return with_other_views(counted(points, blocks, seed, pool), points, blocks, seed, pool)
 
 
 def _blocks_and_seed(blocks: float, seed: int) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import OptionError
 from ..files.source import Source
@@ -17,6 +17,7 @@ from .models.kendall import Kendall
 from .models.measured import Measured
 from .models.statistics import Tlc
 from .parameters import DISTURBANCES, PARAMETERS
+from .placement.placed import best_placed
 from .tables.loading import table_channels
 
 TABLE_FLAGS = ("table", "columns", "format", "sheet", "invert", "targets", "table_kind")
@@ -42,7 +43,7 @@ class ChannelSettings:
     format: str | None = None
     sheet: str | None = None
     invert: bool = False
-    targets: Sequence[float] = ()
+    targets: Sequence[float] | Literal["best"] = ()
     table_kind: str | None = None
 
     @property
@@ -87,10 +88,17 @@ class ChannelSettings:
             if self.table is None:
                 raise OptionError("--channel measured needs --table FILE")
             ages = values.get("age", ())
-            return [*table_channels(self.source(self.table), self.table_kind, self.targets, ages)]
+            best = isinstance(self.targets, str)
+            listed = () if isinstance(self.targets, str) else self.targets
+            channels = table_channels(self.source(self.table), self.table_kind, listed, ages)
+            return [*(best_placed(channels) if best else channels)]
         return [CHANNELS[kind](**point) for point in _combinations(values)]
 
     def point(self, command: str) -> Channel:
+        if self.targets == "best" and command == "cosim":
+            raise OptionError(
+                "--targets best is for ber and choose; list the targets that they print"
+            )
         point, *others = self.points()
         if others:
             raise OptionError(f"{command} takes one point of a channel, not a list: give the worst")

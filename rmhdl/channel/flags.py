@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, Literal
 
 from ..arguments import FileName, file_name, one_of, parse_whole, whole_number
 from ..errors import OptionError
@@ -54,9 +54,15 @@ def channel_settings(
         None if format is None else one_of("format", format, FORMS),
         None if sheet is None else str(sheet),
         bool(invert),
-        () if targets is None else _numbers("targets", targets),
+        _targets(targets),
         None if table_kind is None else one_of("table_kind", table_kind, KINDS),
     )
+
+
+def _targets(given: object) -> Sequence[float] | Literal["best"]:
+    if isinstance(given, str) and given.strip().lower() == "best":
+        return "best"
+    return () if given is None else _numbers("targets", given)
 
 
 def items(value: object) -> list[str]:
@@ -79,6 +85,7 @@ def _numbers(key: str, value: object) -> list[float]:
             raise
         except ValueError:
             kind = "whole numbers" if parse is parse_whole else "numbers"
+            kind += ", or the word best alone" * (key == "targets")
             raise OptionError(f"{flag(key)} takes {kind}, not {item.strip()!r}") from None
         if not math.isfinite(numbers[-1]):
             raise OptionError(f"{flag(key)} must be finite, not {item.strip()!r}")

@@ -20,6 +20,15 @@ class TableUsage(TypedDict, total=False):
     converter: ConverterRange
 
 
+class HeldOut(TypedDict, total=False):
+    """With `--targets best`, a row's rates are of cells that had no part in the choice."""
+
+    raw_ber_in_sample: float
+    """The cells that chose the targets have this rate, which may owe much to luck."""
+    raw_ber_interval: list[float]
+    """This interval allows for the size of the table, as that of the failure rate then does."""
+
+
 class ReadCost(TypedDict, total=False):
     """Rows have these keys when NAND pages are read. They are None for a scheme that reads none."""
 
@@ -31,7 +40,7 @@ class ReadCost(TypedDict, total=False):
     """The chip spent so many seconds on sensing the pages that one sector needs."""
 
 
-class ErrorRate(ChannelPoint, TableUsage, ReadCost):
+class ErrorRate(ChannelPoint, TableUsage, HeldOut, ReadCost):
     """A row gives the error rates of one scheme at one point of a channel."""
 
     scheme: str
@@ -59,6 +68,10 @@ class ErrorRate(ChannelPoint, TableUsage, ReadCost):
     """Trapping sets lose about this share of blocks. It is None where it has no estimate."""
     floor_interval: NotRequired[list[float] | None]
     fixed_age: NotRequired[float]
+    thresholds: NotRequired[list[float]]
+    """With `--targets best`, `fixed` and `oracle` part their levels at these readings."""
+    llr_table: NotRequired[str]
+    """With `--fit-llrs`, this is the value of `--llr-table` with which the row was counted."""
     caveat: NotRequired[str]
     """The caveat says how little a table of measured cells can vouch for."""
 
@@ -66,7 +79,7 @@ class ErrorRate(ChannelPoint, TableUsage, ReadCost):
 Basis = Literal["estimate", "simulated", "extrapolation", "radius"]
 
 
-class ChosenCode(TableUsage, ReadCost):
+class ChosenCode(TableUsage, HeldOut, ReadCost):
     """A chosen code meets the target. Plain codes lack the keys that are not required."""
 
     scheme: str
@@ -89,6 +102,12 @@ class ChosenCode(TableUsage, ReadCost):
     simulated_bound: NotRequired[float | None]
     """The bound is the top of the 95% interval of the code's simulation, if it had one."""
     base: NotRequired[str]
+    llr_table: NotRequired[str]
+    """The code has this `--llr-table`, if it does not have the default."""
+    table_bound: NotRequired[float]
+    """With `--targets best`, a chip with this table could lose this share of the densest code."""
+    raw_ber: NotRequired[float]
+    """With `--targets best`, the held-out cells have this rate."""
     crc: int
     luts: NotRequired[int | None]
     """All of the code's cores take about so many LUT4 on an ECP5. Without cores, this is None."""

@@ -39,6 +39,9 @@ from .common import json_option, print_json, print_table, seed_option, with_code
 )
 @read_options
 @blocks_option(SWEEP_BLOCKS, "Blocks at each point.")
+@click.option(
+    "--fit-llrs", is_flag=True, help="Fit --llr-table at each point, and count on other blocks."
+)
 @click.option("--floor", is_flag=True, help="Estimate an LDPC code's error floor too.")
 @floor_trials_option(TRIALS)
 @seed_option
@@ -92,12 +95,21 @@ def _line(row: ErrorRate, parameter: str) -> dict[str, str]:
         "bits/cell": f"{row['bits_per_cell']:.2f}",
         "senses": "" if senses is None else f"{round(senses, 1):g}",
         **cost_columns(row),
-        "raw BER": f"{row['raw_ber']:.2e}" if row["raw_errors"] else "none seen",
+        "raw BER": _raw_text(row["raw_ber"]),
+        f"its {CONFIDENCE:.0%} interval": " to ".join(
+            f"{end:.1e}" for end in row.get("raw_ber_interval", [])
+        ),
+        "in sample": _raw_text(row["raw_ber_in_sample"]) if "raw_ber_in_sample" in row else "",
         "iterations": "" if iterations is None else f"{iterations:.2f}",
         **{key: f"{row[key]:,}" for key in ("blocks", "failed", "miscorrected")},
         f"failure rate ({CONFIDENCE:.0%} interval)": rate,
         f"estimated floor ({CONFIDENCE:.0%} interval)": _floor_text(row),
+        "fitted --llr-table": row.get("llr_table", ""),
     }
+
+
+def _raw_text(rate: float) -> str:
+    return f"{rate:.2e}" if rate else "none seen"
 
 
 def _floor_text(row: ErrorRate) -> str:

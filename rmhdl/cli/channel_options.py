@@ -55,7 +55,10 @@ channel_options = _together(
             help="measured: what the table holds, where its names do not tell",
         ),
         click.option(
-            "--targets", metavar="LIST", help="measured: the targets that levels may take"
+            "--targets",
+            metavar="LIST",
+            help="measured: the targets that levels may take; or best, for each scheme to take "
+            "those that suit it",
         ),
         source_options,
     ]

@@ -21,6 +21,8 @@ from .channel_options import (
 )
 from .common import json_option, print_json, print_table, seed_option, with_settings
 
+RAW_RATES = {"raw BER": "raw_ber", "in sample": "raw_ber_in_sample"}
+
 
 @click.command()
 @with_settings
@@ -49,7 +51,9 @@ def choose(settings: dict[str, Any], output: Path | None, as_json: bool, **flags
         print_json(choice)
     else:
         click.echo(choice_title(choice))
-        if lines := [_line(row, choice["channel"]) for row in choice["codes"] + choice["plain"]]:
+        rows = choice["codes"] + choice["plain"]
+        held_out = any("raw_ber_in_sample" in row for row in rows)
+        if lines := [_line(row, choice["channel"], held_out) for row in rows]:
             print_table([list(line.values()) for line in lines], list(lines[0]))
         click.echo(wrapped(choice["notes"]))
     if not choice["codes"]:
@@ -59,7 +63,7 @@ def choose(settings: dict[str, Any], output: Path | None, as_json: bool, **flags
         note(f"wrote {output}")
 
 
-def _line(row: ChosenCode, channel: str) -> dict[str, str]:
+def _line(row: ChosenCode, channel: str, held_out: bool) -> dict[str, str]:
     extras = [row.get("base", "")] if row["t"] is None else []
     extras += [f"CRC-{row['crc']}"] if row["crc"] else []
     return {
@@ -69,6 +73,11 @@ def _line(row: ChosenCode, channel: str) -> dict[str, str]:
         "cells/block": f"{row['cells_per_block']:,}",
         "bits/cell": f"{row['bits_per_cell']:.3f}",
         **cost_columns(row),
+        **{
+            heading: f"{rate:.1e}" if (rate := row.get(key)) else "none seen" * (key in row)
+            for heading, key in RAW_RATES.items()
+            if held_out
+        },
         "block failure rate": rate_text(row, channel),
         "UBER": uber_text(row, channel),
         "LUT4, estimated": f"{luts:,}" if (luts := row.get("luts")) else "-",

@@ -85,7 +85,7 @@ def thresholds(
     known = channel
     if scheme == "fixed":
         known = channel.fresh() if fixed_age is None else channel.at_age(fixed_age)
-    return best_thresholds(known.cells(levels), channel.converter(bits))
+    return best_thresholds(known.calibration(levels), channel.converter(bits))
 
 
 def best_thresholds(cells: Cells, converter: Converter) -> np.ndarray:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,10 +17,12 @@ from ..factory import swept
 from ..models.cells import Cells
 from ..models.interface import ChargeChannel
 from ..parameters import PARAMETERS
+from ..placement.placed import changed, placed_for, placement_of
 from ..units import value_text
 from .plain import PlainCode, thresholds
 from .schemes import USUAL_POLICY, ReadPolicy
-from .sweep import Floor, Row, failure_interval
+from .sweep import Floor, Row
+from .target_plot import draw_targets
 
 FORMATS = (".png", ".svg", ".pdf")
 STYLES = {
@@ -70,9 +73,18 @@ def draw(rows: Sequence[Row], code: Code, title: str, policy: ReadPolicy = USUAL
     # The errors of `counted` come mostly from its data, so they tell little of the point.
     telling = [row for row in rows if row.scheme != "counted"] or rows
     worst = max(reversed(telling), key=lambda row: row.raw_ber).channel.analog
-    figure = Figure(figsize=(9, 6.2 if worst else 3.6), dpi=96, layout="constrained")
+    placed = placement_of(rows[0].channel)
+    height = 9.4 if placed else 6.2 if worst else 3.6
+    figure = Figure(figsize=(9, height), dpi=96, layout="constrained")
     figure.suptitle(plain_text(title), fontsize=10, wrap=True)
-    axes = figure.subplots(2 if worst else 1, 2, squeeze=False)
+    upper: Any = figure
+    if placed and worst:
+        upper, lower = cast(Any, figure.subfigures(2, height_ratios=[6, 3.4]))
+        draw_targets(lower.subplots(2, height_ratios=[4, 1]), rows, STYLES)
+        # The levels are the rank code's own cells. The other schemes' cuts part other targets.
+        worst = placed_for(worst, "rank", code, placed.fixed_age, placed.charge_bits, placed.seed)
+        worst, policy = changed(worst, view="in sample"), replace(policy, schemes=("rank",))
+    axes = upper.subplots(2 if worst else 1, 2, squeeze=False)
     _draw_rates(axes[0], rows, parameter)
     if worst:
         _draw_cells(axes[1], worst, code, parameter, policy)
@@ -103,7 +115,7 @@ def _draw_rates(axes: Any, rows: Sequence[Row], parameter: str) -> None:
             label += " (no error seen)"
         raw.plot(x, [row.raw_ber or np.nan for row in mine], label=label, markersize=4, **style)
         rate = np.array([row.tally.failed / row.tally.blocks or np.nan for row in mine])
-        low, high = np.array([failure_interval(row.tally) for row in mine]).T
+        low, high = np.array([row.interval for row in mine]).T
         failures.errorbar(x, rate, [rate - low, high - rate], markersize=4, capsize=2, **style)
         unseen = np.isnan(rate)
         size = 14 - 2.2 * list(STYLES).index(scheme)  # The marks nest, as bounds coincide.

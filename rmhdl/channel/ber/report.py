@@ -6,15 +6,16 @@ from typing import Any, cast
 from ...model.code import Code
 from ...model.inner.ldpc.sparse import SparseCode
 from ..factory import swept
+from ..models.converter import Converter
 from ..models.interface import Channel
 from ..models.measured import caveat
 from ..parameters import PARAMETERS, ChannelPoint
-from ..results import ErrorRate, ReadCost
+from ..results import ErrorRate, HeldOut, ReadCost
 from ..units import point_text
 from .chains import Tally
-from .plain import THRESHOLD_SCHEMES, PlainCode
+from .plain import THRESHOLD_SCHEMES, PlainCode, thresholds
 from .schemes import SENSE_TIME, ReadPolicy, reading_bits
-from .sweep import Row, failure_interval
+from .sweep import Row
 
 
 def parameters_of(point: Mapping[str, Any]) -> dict[str, float]:
@@ -63,8 +64,9 @@ def _rate_document(row: Row, rank_code: Code, policy: ReadPolicy) -> ErrorRate:
         "failed": tally.failed,
         "miscorrected": tally.miscorrected,
         "failure_rate": tally.failed / tally.blocks if tally.failed else None,
-        "confidence_interval": list(failure_interval(tally)),
+        "confidence_interval": list(row.interval),
         **row.channel.usage(code.levels),
+        **_held_out(row),
         "mean_iterations": tally.iterations / tally.blocks if iterates else None,
         "senses": rank_code.options.senses if tally.word_lines and row.scheme == "rank" else None,
         "start": (policy.start or "nominal") if tally.word_lines else None,
@@ -74,6 +76,23 @@ def _rate_document(row: Row, rank_code: Code, policy: ReadPolicy) -> ErrorRate:
         document = {**document, **_row_cost(row, policy)}
     if row.scheme == "fixed" and policy.fixed_age is not None:
         document["fixed_age"] = policy.fixed_age
+    if row.views and row.scheme in THRESHOLD_SCHEMES and (channel := row.channel.analog):
+        bits, span = reading_bits(rank_code), channel.usage(code.levels).get("converter")
+        cuts = thresholds(row.scheme, channel, code.levels, bits, policy.fixed_age)
+        assert span
+        document["thresholds"] = Converter(**span, bits=bits).edges(cuts).tolist()
+    if isinstance(code, Code) and code is not rank_code and code.options.llr_table:
+        document["llr_table"] = code.options.llr_table
+    return document
+
+
+def _held_out(row: Row) -> HeldOut:
+    if not row.views:
+        return {}
+    in_sample, *ends = (tally.raw_errors / tally.raw_bits for tally in row.views)
+    document: HeldOut = {"raw_ber_in_sample": in_sample}
+    if row.views.worse is not row.tally:
+        document["raw_ber_interval"] = [min(*ends, row.raw_ber), max(*ends, row.raw_ber)]
     return document
 
 

@@ -74,14 +74,14 @@ class RetryChain(WordLineChain):
         self.orders = distances.argsort(axis=1, kind="stable")
         """From each entry the nearest are tried first. From the default, the table's order is."""
         self.orders[0] = np.arange(len(self.table))
-        self.llrs = self._soft_llrs(best) if plain.inner.soft else []
+        self.llrs = self._soft_llrs(channel, best) if plain.inner.soft else []
         super().__init__(self.pages * self.page_sectors, np.zeros(self.pages, START), policy)
 
-    def _soft_llrs(self, centre: np.ndarray) -> list[np.ndarray]:
+    def _soft_llrs(self, channel: ChargeChannel, centre: np.ndarray) -> list[np.ndarray]:
         """For each number of soft reads, tabulate as [page, pattern] the true LLR of a cell whose
         reads gave that pattern of bits."""
         readout, pages = self.chip.readout, np.arange(self.pages)[:, None]
-        chances = readout.cells.charge_chances(readout.converter)
+        chances = channel.calibration(readout.cells.levels).charge_chances(readout.converter)
         ones = self.chip.labels >> pages & 1
         patterns, tables = np.zeros((self.pages, chances.shape[1]), int), []
         for read, side in enumerate(SOFT_READS):

@@ -132,7 +132,8 @@ class ByLikelihood:
     def __init__(self, channel: ChargeChannel, levels: int, charge_bits: int) -> None:
         self.dropped = max(0, charge_bits - RATIO_TABLE_BITS)
         starts = np.arange(1, 1 << charge_bits - self.dropped) << self.dropped
-        chances = channel.cells(levels).chances(channel.converter(charge_bits).edges(starts))
+        edges = channel.converter(charge_bits).edges(starts)
+        chances = channel.calibration(levels).chances(edges)
         ones = split_bits(gray_labels(levels)[:, None], (levels - 1).bit_length())
         if_zero, if_one = (np.log((chances.T @ bit).clip(1e-300)) for bit in (1 - ones, ones))
         self.table = (if_zero - if_one).astype(np.float32)

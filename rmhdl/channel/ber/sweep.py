@@ -39,6 +39,15 @@ class Floor(NamedTuple):
     high: float
 
 
+class OtherViews(NamedTuple):
+    """With best targets, a row is also tallied on the cells that chose them, and on the best and
+    the worst cells that a chip with this table could have."""
+
+    in_sample: Tally
+    better: Tally
+    worse: Tally
+
+
 @dataclass(frozen=True)
 class Row:
     """A row holds the tally of one scheme at one point of a channel."""
@@ -48,10 +57,18 @@ class Row:
     code: Code | PlainCode
     tally: Tally
     floor: Floor | None = None
+    views: OtherViews | None = None
 
     @property
     def raw_ber(self) -> float:
         return self.tally.raw_errors / self.tally.raw_bits
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The failure rate's interval allows for the size of a table that chose the targets."""
+        tallies = [self.tally, *(self.views[1:] if self.views else ())]
+        lows, highs = zip(*map(failure_interval, tallies))
+        return min(lows), max(highs)
 
 
 def failure_interval(tally: Tally) -> tuple[float, float]:
@@ -84,6 +101,9 @@ class Point(NamedTuple):
     channel: Channel
     rival: PlainCode | None = None
     policy: ReadPolicy = USUAL_POLICY
+
+    def code_of(self, scheme: str) -> Code | PlainCode:
+        return self.rival if self.rival and scheme != "rank" else self.code
 
     def chains(self) -> list[Chain]:
         chains: list[Chain] = [rank_chain(self.code, self.channel, self.policy)]
@@ -124,12 +144,20 @@ def sweep(
     policy: ReadPolicy = USUAL_POLICY,
 ) -> list[Row]:
     """Simulate the rank code at each channel, and its plain rival where there are charges."""
+    return counted(points_of(code, channels, policy), blocks, seed, workers)
+
+
+def points_of(code: Code, channels: Sequence[Channel], policy: ReadPolicy) -> list[Point]:
     rival = PlainCode.rival_of(code)
-    points = [Point(code, channel, rival, policy) for channel in channels]
+    return [Point(code, channel, rival, policy) for channel in channels]
+
+
+def counted(points: Sequence[Point], blocks: int, seed: int, workers: Workers) -> list[Row]:
+    """Simulate the points, and give a row for each of their schemes."""
     return [
-        Row(scheme, point.channel, code if scheme == "rank" else rival, tallies[scheme])
+        Row(scheme, point.channel, point.code_of(scheme), tallies[scheme])
         for point, tallies in zip(points, simulate(points, blocks, seed, workers))
-        for scheme in policy.schemes
+        for scheme in point.policy.schemes
         if scheme in tallies
     ]
 

@@ -13,16 +13,22 @@ from ...model.options import Options
 from ...plan.factory import has_cores
 from ...progress import progress
 from ..ber.plain import THRESHOLD_SCHEMES, PlainCode
-from ..ber.schemes import CHIP_BITS
 from ..ber.sweep import Point, failure_interval, simulate
 from ..workers import Workers
 from .candidates import Ladder, ladders, strongest_t, t_of, with_t
 from .estimates import BlockErrors, plain_errors, rank_errors
 from .estimates.counts import more_than
-from .findings import HOPELESS, LOWEST_ESTIMATE, AnyCode, Finding, Goal, total_luts
+from .findings import (
+    HOPELESS,
+    LOWEST_ESTIMATE,
+    MOST_PLAIN_LEVEL_BITS,
+    AnyCode,
+    Finding,
+    Goal,
+    total_luts,
+)
+from .held_out import table_bound
 from .trials import Trials
-
-MOST_PLAIN_LEVEL_BITS = 8
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,8 @@ class Outcome:
     """If no code meets the target within the area, this is the smallest that meets it."""
     retry: Finding[PlainCode] | None = None
     """With pages, an ordinary controller was simulated under the densest code's inner code."""
+    table_bound: float | None = None
+    """With best targets, this bound on the densest code's losses allows for the table's size."""
 
 
 class Search(Goal):
@@ -51,8 +59,8 @@ class Search(Goal):
                 findings += found
                 advance(1)
             for ladder in candidates:
-                if ladder[0].t is None and self.channel.analog:
-                    findings += Trials(self, self.channel.analog, blocks, workers).densest(ladder)
+                if ladder[0].t is None and (channel := self.channel_for("rank", ladder[0]).analog):
+                    findings += Trials(self, channel, blocks, workers).densest(ladder)
                     advance(1)
         if not findings and self.channel.analog:  # The channel says why it has too few levels.
             self.channel.analog.cells(min(ladder[0].levels for ladder in candidates))
@@ -66,7 +74,9 @@ class Search(Goal):
         if codes and codes[0].code.options.page_map:
             codes = [self._timed(finding, blocks, workers) for finding in codes]
             retry = self._retry(codes[0].code, blocks, workers)
-        return Outcome(codes, plain, nearest, min(too_large, key=total_luts, default=None), retry)
+        bound = table_bound(self, codes[0].code, blocks, workers) if codes else None
+        smallest = min(too_large, key=total_luts, default=None)
+        return Outcome(codes, plain, nearest, smallest, retry, bound)
 
     def climb(self, ladder: Ladder) -> list[Finding[Code]]:
         """More levels share the same window, so a code that loses all blocks ends the climb."""
@@ -81,7 +91,7 @@ class Search(Goal):
     def assess(self, code: Code) -> Finding[Code]:
         """Assess a code at the least t that meets the target, with a CRC if it then needs one."""
         most = strongest_t(code, self.settings)
-        if not (channel := self.channel.analog):
+        if not (channel := self.channel_for("rank", code).analog):
             return _by_radius(code, self.swaps, most)
         errors = rank_errors(code, channel, self.seed, self.policy)
         strengthen = partial(self._strengthen, "rank", errors=errors, at_t=with_t, most=most)
@@ -136,22 +146,25 @@ class Search(Goal):
     def _retry(self, like: Code, blocks: int, workers: Workers) -> Finding[PlainCode]:
         rival, policy = PlainCode.rival_of(like), replace(self.policy, schemes=("retry",))
         (tallies,) = simulate(
-            [Point(like, self.channel, rival, policy)], blocks, self.seed, workers
+            [Point(like, self.channel_for("retry", rival), rival, policy)],
+            blocks,
+            self.seed,
+            workers,
         )
         tally = tallies["retry"]
         rate = tally.failed / blocks or failure_interval(tally)[1]
         return Finding("retry", rival, rate, "simulated", tally)
 
     def _plain(self, like: Code) -> dict[str, Finding[PlainCode] | None]:
-        if not (channel := self.channel.analog):
+        if not self.channel.analog:
             return {}
-        bits, most = like.options.charge_bits or MOST_PLAIN_LEVEL_BITS, Options.t.most
-        bits, best = CHIP_BITS if like.options.page_map else bits, {}
+        bits, most, best = self.plain_bits, Options.t.most, {}
         for scheme in THRESHOLD_SCHEMES:
             findings = []
             for levels in (2 << power for power in range(min(bits, MOST_PLAIN_LEVEL_BITS))):
-                if levels <= channel.most_levels:
-                    code = PlainCode(levels, like.message_bits, 1, like.options.crc)
+                code = PlainCode(levels, like.message_bits, 1, like.options.crc)
+                channel = self.channel_for(scheme, code).analog
+                if channel and levels <= channel.most_levels:
                     errors = plain_errors(scheme, channel, levels, bits, self.policy.fixed_age)
                     findings.append(self._strengthen(scheme, code, errors, PlainCode.at_t, most))
             best[scheme] = next(iter(self.ranked(findings)), None)

@@ -12,9 +12,10 @@ from ...model.crc import POLYNOMIALS
 from ...plan.area import estimated_luts
 from ..ber.chains import Tally
 from ..ber.plain import PlainCode
-from ..ber.schemes import USUAL_POLICY, ReadPolicy
+from ..ber.schemes import CHIP_BITS, USUAL_POLICY, ReadPolicy, reading_bits
 from ..ber.sweep import Floor, Point, simulate
 from ..models.interface import Channel
+from ..placement.placed import placed_for
 from ..results import Basis
 from ..workers import Workers
 
@@ -23,6 +24,7 @@ LOWEST_ESTIMATE = 1e-30
 FLOOR_TRIALS = 64_000
 """With fewer trials, fewer families of sets are tried, and the floor comes out too low."""
 HOPELESS = 0.999
+MOST_PLAIN_LEVEL_BITS = 8
 
 AnyCode = TypeVar("AnyCode", Code, PlainCode)
 
@@ -72,6 +74,19 @@ class Goal:
     def swaps(self) -> int:
         return int(self.channel.parameters().get("swaps", 0))
 
+    def channel_for(self, scheme: str, code: Code | PlainCode) -> Channel:
+        """With `--targets best`, each scheme and construction has targets of its own."""
+        rank_code = code if isinstance(code, Code) else None
+        bits = reading_bits(rank_code) if rank_code else self.plain_bits
+        return placed_for(self.channel, scheme, rank_code, self.policy.fixed_age, bits, self.seed)
+
+    @property
+    def plain_bits(self) -> int:
+        """Plain cells are read to so many bits."""
+        if self.settings.get("page_map"):
+            return CHIP_BITS
+        return self.settings.get("charge_bits") or MOST_PLAIN_LEVEL_BITS
+
     def meets(self, finding: Finding) -> bool:
         return finding.failure_rate <= self.target
 
@@ -98,5 +113,5 @@ class Goal:
         return code
 
     def simulate(self, code: Code, blocks: int, workers: Workers) -> Tally:
-        point = Point(code, self.channel, policy=self.policy)
+        point = Point(code, self.channel_for("rank", code), policy=self.policy)
         return simulate([point], blocks, self.seed, workers)[0]["rank"]

@@ -9,12 +9,13 @@ from ...plan.area import estimated_luts
 from ...plan.factory import has_cores
 from ..ber.report import one_round, parameters_of, point_document, read_cost
 from ..ber.sweep import Floor, failure_interval
-from ..models.interface import Channel
 from ..models.measured import Measured, caveat, usage_lines
+from ..placement.placed import placement_of
 from ..results import Choice, ChosenCode
 from ..units import point_text, read_time_text
 from .choice import Outcome, Search
 from .findings import HOPELESS, LOWEST_ESTIMATE, Finding, total_luts
+from .held_out import raw_ber
 
 TEXT_WIDTH = 96
 
@@ -53,7 +54,7 @@ def uber_text(row: ChosenCode, channel: str) -> str:
     return f"{'< ' * rate.startswith('<')}{row['uber']:.1e}"
 
 
-def conclusions(search: Search, choice: Outcome) -> list[str]:
+def conclusions(search: Search, choice: Outcome, shown: Sequence[ChosenCode]) -> list[str]:
     """Say what was chosen, how it stands against plain thresholds, and how far to trust it."""
     lines = _chosen(search, choice) if choice.codes else [_nothing(search, choice)]
     lines += [_against(choice, scheme) for scheme in choice.plain]
@@ -64,10 +65,9 @@ def conclusions(search: Search, choice: Outcome) -> list[str]:
             "The codes of fixed and oracle have BCH. `rmhdl ber --schemes rank,fixed,oracle,soft` "
             "gives them the chosen inner code."
         )
-    shown = [finding for finding in (*choice.codes[:1], *choice.plain.values()) if finding]
-    lines += usage_lines(search.channel.usage(finding.code.levels) for finding in shown)
-    if shown and (fewest := search.channel.fewest_readings(shown[0].code.levels)):
-        lines.append(caveat(fewest, shown[0].code.cells_per_block))
+    lines += usage_lines(shown)
+    if shown and (fewest := search.channel.fewest_readings(shown[0]["levels"])):
+        lines.append(caveat(fewest, shown[0]["cells_per_block"]))
     elif shown and search.channel.analog:
         lines.append("Estimates follow the model's tails, which a real device need not share.")
     return lines
@@ -86,6 +86,13 @@ def _chosen(search: Search, choice: Outcome) -> list[str]:
             f"In simulation {check.failed:,} of its {check.blocks:,} blocks failed, "
             f"which shows only a rate below {failure_interval(check)[1]:.1e}."
         )
+    if choice.table_bound is not None:
+        lines.append(
+            f"Allowing for the size of the table, it could lose up to {choice.table_bound:.2g} of "
+            "its blocks on the chip."
+        )
+    if code.options.llr_table and "llr_table" not in search.settings:
+        lines.append(f"Its --llr-table {code.options.llr_table} was fitted to these cells.")
     if best.basis == "extrapolation":
         lines += _extrapolated(choice)
     missed = choice.nearest
@@ -146,7 +153,7 @@ def _nothing(search: Search, choice: Outcome) -> str:
     nearest = choice.nearest
     if nearest is None or nearest.failure_rate > HOPELESS:
         return f"{text} Every one loses nearly all its blocks."
-    code, rate = nearest.code, rate_text(_finding(nearest, search.channel), search.channel.name)
+    code, rate = nearest.code, rate_text(_finding(nearest, search), search.channel.name)
     return f"{text} The nearest is {code.title}, {code.strength_text}, at {rate}."
 
 
@@ -178,18 +185,23 @@ def _against_retry(search: Search, best: Finding, retry: Finding) -> str:
 
 def choice_document(search: Search, choice: Outcome) -> Choice:
     check = choice.codes[0].check if choice.codes else None
+    codes = [_row(finding, search) for finding in choice.codes]
+    plain = [_row(found, search) for found in (*choice.plain.values(), choice.retry) if found]
+    if choice.table_bound is not None:
+        codes[0]["table_bound"] = choice.table_bound
+    shown = [row for row in (*codes[:1], *plain) if row["scheme"] != "retry"]
     return {
         **point_document(search.channel),
         "target": float(search.target),
-        "codes": [_row(finding, search) for finding in choice.codes],
-        "plain": [_row(found, search) for found in (*choice.plain.values(), choice.retry) if found],
+        "codes": codes,
+        "plain": plain,
         "simulated": check and {"blocks": check.blocks, "failed": check.failed},
-        "notes": conclusions(search, choice),
+        "notes": conclusions(search, choice, shown),
     }
 
 
 def _row(finding: Finding, search: Search) -> ChosenCode:
-    row: ChosenCode = _finding(finding, search.channel)
+    row: ChosenCode = _finding(finding, search)
     code = finding.code
     if finding.check and finding.check.sector_senses:
         row = {**row, **read_cost(finding.check, code.levels, search.policy)}
@@ -197,10 +209,15 @@ def _row(finding: Finding, search: Search) -> ChosenCode:
         row = {**row, **one_round(code, search.policy)}
     if finding.scheme == "retry" and finding.check:
         row.update(base=code.inner.family, simulated_bound=failure_interval(finding.check)[1])
+    elif placement_of(search.channel):
+        row["raw_ber"] = raw_ber(search, finding, "held out")
+        row["raw_ber_in_sample"] = raw_ber(search, finding, "in sample")
+    if isinstance(code, Code) and code.options.llr_table:
+        row["llr_table"] = code.options.llr_table
     return row
 
 
-def _finding(finding: Finding, channel: Channel) -> ChosenCode:
+def _finding(finding: Finding, search: Search) -> ChosenCode:
     code = finding.code
     row: ChosenCode = {
         "scheme": finding.scheme,
@@ -213,7 +230,7 @@ def _finding(finding: Finding, channel: Channel) -> ChosenCode:
         "failure_rate": finding.failure_rate,
         "uber": finding.failure_rate / code.message_bits,
         "basis": finding.basis,
-        **channel.usage(code.levels),
+        **search.channel_for(finding.scheme, code).usage(code.levels),
         "crc": code.options.crc if isinstance(code, Code) else code.crc,
     }
     if isinstance(code, Code):

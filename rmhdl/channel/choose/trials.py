@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import takewhile
 
+from ...codes.factory import try_code
 from ...model.code import Code
+from ...model.inner.ldpc.sparse import SparseCode
 from ..ber.floor import has_floor, rank_floor
-from ..ber.sweep import failure_interval
+from ..ber.llr_fit import fitted_if_it_helps
+from ..ber.sweep import Point, failure_interval
 from ..models.interface import ChargeChannel
 from ..workers import Workers
 from .candidates import Ladder, strengths
@@ -46,8 +49,22 @@ class Trials:
         for codes in reversed(list(takewhile(promising, filter(None, sizes)))):
             best = max((found.code.bits_per_cell for found in goal.ranked(findings)), default=0)
             if denser := [code for code in codes if code.bits_per_cell > best]:
-                findings.append(self._weakest(denser))
+                findings.append(self._weakest(self._with_llrs(denser)))
         return findings
+
+    def _with_llrs(self, codes: list[Code]) -> list[Code]:
+        """Give codes that differ only in parity a fitted `--llr-table`, if it helps the weakest
+        that is not hopeless. A table that the user gave is kept."""
+        if "llr_table" in self.goal.settings or not isinstance(codes[0].inner, SparseCode):
+            return codes
+        hopeful = (
+            code for code in codes if not (miss := self.glance(code)) or miss.failure_rate < 0.5
+        )
+        point = Point(next(hopeful, codes[-1]), self.channel, policy=self.goal.policy)
+        table = fitted_if_it_helps(point, self.goal.seed).options.llr_table
+        return (
+            [try_code(code.options, llr_table=table) or code for code in codes] if table else codes
+        )
 
     def _weakest(self, codes: Sequence[Code]) -> Finding[Code]:
         """Of codes that rise in strength, take the first that meets the target, or the last."""

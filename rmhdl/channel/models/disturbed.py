@@ -44,7 +44,12 @@ class Disturbed(ChargeChannel):
         require_within("line-shift", self.line_shift, 0, 10)
 
     def cells(self, levels: int) -> Cells:
-        cells = self.channel.cells(levels)
+        return self._misprogrammed(self.channel.cells(levels))
+
+    def calibration(self, levels: int) -> Cells:
+        return self._misprogrammed(self.channel.calibration(levels))
+
+    def _misprogrammed(self, cells: Cells) -> Cells:
         return MisprogrammedCells(cells, self.program_errors) if self.program_errors else cells
 
     def line_sigma(self, levels: int) -> float:

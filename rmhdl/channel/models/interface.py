@@ -65,6 +65,11 @@ class ChargeChannel(Channel):
     def analog(self) -> "ChargeChannel":
         return self
 
+    def calibration(self, levels: int) -> Cells:
+        """Describe the cells for which a controller makes its thresholds and LLRs. Unless some are
+        held out, they are the very cells that it reads."""
+        return self.cells(levels)
+
     def at_age(self, age: float) -> "ChargeChannel":
         """Give the same channel, read so many seconds after the write."""
         if "age" not in self.parameters():

@@ -131,9 +131,12 @@ class Measured(ChargeChannel):
         return len(self.table.targets)
 
     def cells(self, levels: int) -> TabledCells:
+        return self.cells_of(self.table.targets_of(levels))
+
+    def cells_of(self, targets: np.ndarray) -> TabledCells:
         table, now = self.table, np.flatnonzero(self.table.time == self.age)
         present, rows = table.target[now], []
-        for wanted in table.targets_of(levels):
+        for wanted in targets:
             rows.append(now[present == wanted])
             if not len(rows[-1]):
                 raise InputError(
@@ -184,12 +187,21 @@ def caveat(fewest: int, cells_per_block: int) -> str:
     )
 
 
+def _levels_text(row: Mapping[str, Any]) -> str:
+    return f"{len(row['targets'])} levels" + (
+        f" for {row['scheme']}" if "raw_ber_in_sample" in row else ""
+    )
+
+
 def usage_lines(rows: Iterable[Mapping[str, Any]]) -> list[str]:
     """Say what the rows of a report took from a table."""
     used = [row for row in rows if "targets" in row]
-    lines = [
-        f"{len(r['targets'])} levels take the targets {numbers_text(r['targets'])}." for r in used
-    ]
+    lines = [f"{_levels_text(r)} take the targets {numbers_text(r['targets'])}." for r in used]
     spans = (row["converter"] for row in used)
     lines += ["The converter spans {low:g} to {high:g}.".format_map(s) for s in spans]
+    if any(row.get("raw_ber_in_sample", row.get("raw_ber")) != row.get("raw_ber") for row in used):
+        lines.append(
+            "The rates are of cells that had no part in choosing the targets. The rate in sample "
+            "is of those that had, and may owe much to luck."
+        )
     return list(dict.fromkeys(lines))

@@ -9,7 +9,6 @@ from ...errors import InputError, OptionError
 from ...files.numbers import overflows
 from ...files.source import Source
 from ...progress import note
-from ..models.interface import ChargeChannel
 from ..models.measured import Measured, Stated, Table, numbers_text
 from ..models.statistics import Statistics
 from .ages import Sweep, sweeps_of
@@ -30,7 +29,7 @@ MOST_SWEEPS_SHOWN = 12
 
 def table_channels(
     source: Source, kind: str | None, targets: Sequence[float], ages: Sequence[float]
-) -> list[ChargeChannel]:
+) -> list[Measured | Stated]:
     """Return a channel for each age, or for the last. Notes tell what was guessed or left out."""
     rows = read_rows(source, kind)
     notes = rows.grid.notes
@@ -56,7 +55,9 @@ def _tell(rows: Rows) -> None:
         note(f"{rows.grid.path}: {remark}")
 
 
-def _measured(rows: Rows, invert: bool, ages: Sequence[float], chosen: bool) -> list[ChargeChannel]:
+def _measured(
+    rows: Rows, invert: bool, ages: Sequence[float], chosen: bool
+) -> list[Measured | Stated]:
     is_count = (rows.last >= 0) & (rows.last == np.rint(rows.last))
     rows.refuse(~is_count | (rows.last.cumsum() > MAX_CELLS), "a count must be a number of cells")
     if not rows.last.any():
@@ -83,7 +84,7 @@ def _gathered(rows: Rows) -> tuple[Rows, list[Sweep]]:
     return replace(rows, time=ages[np.searchsorted(lasts, rows.time)]), sweeps
 
 
-def _stated(rows: Rows, invert: bool, ages: Sequence[float]) -> list[ChargeChannel]:
+def _stated(rows: Rows, invert: bool, ages: Sequence[float]) -> list[Measured | Stated]:
     rows.refuse(rows.last <= 0, "σ must be above 0")
     rows.refuse(overflows(rows.reading) | overflows(rows.last), "an overflow mark")
     times, time = np.unique(rows.time, return_inverse=True)

@@ -1,0 +1,1 @@
+"""`--targets best` places each scheme's levels on those targets of a table that suit it."""
