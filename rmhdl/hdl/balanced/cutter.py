@@ -48,8 +48,9 @@ class Cutter(Stage):
         for level, cut in enumerate(self.output.data, 1):
             due = level * plan.layout.body // plan.code.levels
             above = delay(m, Cat(middle > 2 * due for middle in middles), SIDE_LATENCY)
+            # A junk cut is made of these, so they are reset lest it be X after power-up.
             low, high = (
-                Signal(plan.code.charge_bits, reset_less=True, name=f"{part}{level}")
+                Signal(plan.code.charge_bits, reset_less=plan.exact_cuts, name=f"{part}{level}")
                 for part in ("low", "high")
             )
             passed = Signal(reset_less=True)
