@@ -1,6 +1,5 @@
 """`rmhdl ber`"""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -13,8 +12,9 @@ from ..channel.ber.schemes import DEFAULT_SCHEMES, SCHEMES
 from ..channel.ber.sweep import CONFIDENCE
 from ..channel.factory import swept
 from ..channel.models.measured import usage_lines
+from ..channel.parameters import PARAMETERS
 from ..channel.results import ErrorRate
-from ..channel.units import value_text
+from ..channel.units import point_text, value_text
 from ..model.code import Code
 from ..progress import note
 from .channel_options import (
@@ -25,11 +25,14 @@ from .channel_options import (
     read_options,
     worker_options,
 )
-from .common import json_option, print_json, print_table, seed_option, with_code
+from .common import json_option, print_json, print_table, seed_option
+from .comparison import Comparison, Row
+from .comparison_plot import Point
+from .lists import with_lists
 
 
 @click.command()
-@with_code
+@with_lists
 @channel_options
 @click.option(
     "--schemes",
@@ -45,41 +48,73 @@ from .common import json_option, print_json, print_table, seed_option, with_code
 @click.option("--floor", is_flag=True, help="Estimate an LDPC code's error floor too.")
 @floor_trials_option(TRIALS)
 @seed_option
-@click.option(
-    "--plot", type=click.Path(path_type=Path), help="Draw the curves and levels: .png, .svg, .pdf."
-)
 @worker_options
 @json_option
-def ber(code: Code, as_json: bool, **flags: Any) -> None:
+def ber(comparison: Comparison, as_json: bool, **flags: Any) -> None:
     """Simulate a code's error rates on a channel, beside plain thresholds.
 
     A list such as --age 1d,30d,1y makes a sweep. With no channel, it sweeps --swaps around the
-    code's radius.
+    code's radius. A list such as --t 2,4,8 compares codes.
     """
+
+    def measure(code: Code) -> list[Row]:
+        return _rows(code, error_rates(code, progress=True, **flags), flags)
+
+    if comparison.listed:
+        comparison.run(measure, as_json)
+        return
+    code = comparison.only_code(plots=True)
     try:
-        rows = error_rates(code, progress=True, **flags)
+        rates = error_rates(code, progress=True, plot=comparison.plot, **flags)
     except PlotError as error:
-        _print_rows(code, error.results, as_json, flags)
+        _report(comparison, code, error.results, as_json, flags)
         raise
-    _print_rows(code, rows, as_json, flags)
+    _report(comparison, code, rates, as_json, flags)
 
 
-def _print_rows(code: Code, rows: list[ErrorRate], as_json: bool, flags: dict[str, Any]) -> None:
+def _report(
+    comparison: Comparison, code: Code, rates: list[ErrorRate], as_json: bool, flags: dict[str, Any]
+) -> None:
+    rows = _rows(code, rates, flags)
     if as_json:
-        print_json(rows)
+        print_json(rates)
     else:
-        click.echo(sweep_title(code, rows))
-        parameter = swept([parameters_of(row) for row in rows])
-        lines = [_line(row, parameter) for row in rows]
-        headers = [key for key in lines[0] if any(line[key] for line in lines)]
-        implied = flags["schemes"] is None or "rounds" in headers
-        if not code.options.senses and implied and "senses" in headers:
-            headers.remove("senses")
-        print_table([[line[key] for key in headers] for line in lines], headers)
-        for line in usage_lines(rows):
+        click.echo(sweep_title(code, rates))
+        headers = [key for key in rows[0].line if any(row.line[key] for row in rows)]
+        print_table([[row.line[key] for key in headers] for row in rows], headers)
+        for line in usage_lines(rates):
             click.echo(line)
-    if caveat := rows[0].get("caveat"):
+    if caveat := rates[0].get("caveat"):
         (note if as_json else click.echo)(caveat)
+    comparison.save(rows)
+
+
+def _rows(code: Code, rates: list[ErrorRate], flags: dict[str, Any]) -> list[Row]:
+    points = [parameters_of(rate) for rate in rates]
+    parameter = swept(points)
+    lines = [_line(rate, parameter) for rate in rates]
+    implied = flags["schemes"] is None or any(line.get("rounds") for line in lines)
+    if implied and not code.options.senses:
+        lines = [line | {"senses": ""} for line in lines]
+    varies = len({point[parameter] for point in points}) > 1
+    remarks = [point_text(rates[0]["channel"], points[0], parameter), *usage_lines(rates)]
+    remarks += filter(None, [rates[0].get("caveat")])
+    return [
+        Row(rate, line, [_point(rate, parameter if varies else None)], remarks=remarks)
+        for rate, line in zip(rates, lines)
+    ]
+
+
+def _point(rate: ErrorRate, parameter: str | None) -> Point:
+    failures, at = "block failure rate", None
+    if parameter:
+        label = PARAMETERS[parameter].label + ", in seconds" * (parameter == "age")
+        at = label, parameters_of(rate)[parameter]
+    values = {
+        "raw bit error rate": rate["raw_ber"] or None,
+        failures: rate["failure_rate"] or rate["confidence_interval"][1],
+    }
+    return Point(values, rate["scheme"], at, bounds=[] if rate["failed"] else [failures])
 
 
 def _line(row: ErrorRate, parameter: str) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -14,7 +15,7 @@ from ..display import Table
 from ..errors import InputError, OptionError, RmhdlError
 from ..files.atomic import replacing
 from ..model.code import Code
-from ..model.refusal import flag
+from ..model.refusal import flag, flag_words
 from ..progress import note, progress
 from .common import code_of, print_json
 from .comparison_plot import Point, draw
@@ -106,8 +107,7 @@ class Comparison:
                 print_json([_with_combination(row, row.document) for row in rows])
             else:
                 click.echo(_table_text(rows, markdown))
-            remarks = dict.fromkeys(remark for row in rows for remark in row.remarks)
-            if remarks:
+            if remarks := _remarks(rows):
                 (note if as_json else click.echo)("\n" * markdown + "\n".join(remarks))
 
     def _draw(self, rows: Sequence[Row]) -> None:
@@ -122,6 +122,18 @@ def _with_combination(row: Row, facts: Mapping[str, Any]) -> dict[str, Any]:
     """The listed options come first. Where a code settles one, its own value stands."""
     known = {key: value for key, value in row.combination.items() if facts.get(key) is None}
     return {**row.combination, **facts, **known}
+
+
+def _remarks(rows: Sequence[Row]) -> list[str]:
+    """A remark that is not true of every code says which one it is about."""
+    measured = [row for row in rows if row.line]
+    counts = Counter(remark for row in measured for remark in set(row.remarks))
+    remarks = (
+        f"{' '.join(flag_words(row.combination))}: " * (counts[remark] < len(measured)) + remark
+        for row in measured
+        for remark in row.remarks
+    )
+    return list(dict.fromkeys(remarks))
 
 
 def _table_text(rows: Sequence[Row], markdown: bool) -> str:

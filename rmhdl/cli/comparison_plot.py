@@ -81,7 +81,7 @@ def _draw_curve(
 
 def _scale(axes: Any, xs: Sequence[Any], title: str, points: Sequence[tuple[Any, Point]]) -> None:
     ys = [y for _, point in points if (y := point.values.get(title)) is not None]
-    if min(ys) > 0 and (max(ys) >= LOG_SPAN * min(ys) or "rate" in title):
+    if min(ys) > 0 and max(ys) >= LOG_SPAN * min(ys):
         axes.set_yscale("log")
     else:
         axes.set_ylim(0, 1.08 * max(ys) or 1)

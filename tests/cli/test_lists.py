@@ -116,6 +116,21 @@ def test_an_interrupt_keeps_the_finished_rows(rmhdl, quick_synthesis):
     assert rmhdl("synth", "--t", "6,7", "--csv", "rows.csv").status == 130 and len(saved()) == 2
 
 
+def test_ber_gives_each_codes_own_rows(rmhdl):
+    flags = "ber", "--cells", 16, "--noise", "0.02,0.04", "--blocks", 50, "--workers", 1
+    rows = rmhdl(*flags, "--t", "1,3", "--csv", "rows.csv", "--plot", "rows.svg", "--json").json
+    assert rows == rmhdl(*flags, "--t", 1, "--json").json + rmhdl(*flags, "--t", 3, "--json").json
+    assert [(int(row["failed"]), float(row["confidence_interval_high"])) for row in saved()] == [
+        (row["failed"], row["confidence_interval"][1]) for row in rows
+    ]
+    assert Path("rows.svg").exists()
+
+
+def test_a_fault_of_every_combination_is_told_once(rmhdl):
+    result = rmhdl("ber", "--t", "1,2", "--blocks", 0)
+    assert (result.status, result.out, result.err.count("--blocks")) == (2, "", 1)
+
+
 def test_the_plot_has_a_curve_for_each_family():
     listed = {"construction": ["a", "b"], "t": [4, 2]}
     points = [

@@ -115,7 +115,7 @@ def tally(core: Core, burst: Burst, result: Result) -> dict[str, int]:
 
 
 def _corrections(counts: list[int], t: int | None) -> dict[str, int]:
-    if t is None:
+    if not t:
         return {"corrected": sum(map(bool, counts))}
     return {
         "corrected_below_t": sum(0 < count < t for count in counts),
