@@ -1,4 +1,4 @@
-"""The two kinds of thing that the benchmark measures: a whole core, and the inner decoder."""
+"""The benchmark measures a whole core, one in a user's design, and the inner decoder."""
 
 import hashlib
 import re
@@ -9,13 +9,16 @@ from statistics import median
 from typing import Any
 
 from amaranth import Module, Value
+from amaranth.back import verilog  # pyright: ignore[reportAttributeAccessIssue]
 from amaranth.lib import wiring
+from amaranth.vendor import LatticePlatform
 
 from rmhdl import make_code
 from rmhdl.flow.synth import TARGETS, synthesize_verilog
 from rmhdl.flow.verilog import core_modules, to_verilog
 from rmhdl.hdl.inner.bch.decoder import BchDecoder
 from rmhdl.hdl.parts.registers import delay
+from rmhdl.hdl.tops import TOPS
 from rmhdl.model.inner.bch import Bch
 from rmhdl.model.options import flag
 from rmhdl.plan.factory import plan_for
@@ -110,6 +113,22 @@ class CoreRow(Row):
 
 
 @dataclass(frozen=True)
+class EmbeddedRow(CoreRow):
+    """The core is inside a user's Amaranth design for an ECP5, which Amaranth itself converts."""
+
+    def emit(self) -> Emitted:
+        code, top = make_code(**self.options), "user_design"
+        design = Registered(TOPS[self.role].core(code), self.role)
+        text = verilog.convert(design, name=top, platform=Ecp5(), emit_src=False)
+        return Emitted(text, top, code.message_bits, cycles_per_block(code, self.role))
+
+
+class Ecp5(LatticePlatform):
+    device, package, speed = "LFE5U-85F", "BG381", "8"
+    resources = connectors = ()
+
+
+@dataclass(frozen=True)
 class InnerRow(Row):
     bch: Bch
     width: int
@@ -125,23 +144,23 @@ class InnerRow(Row):
         bits = self.bch.dimension * self.bch.symbol_bits
         plan = BchPlan(self.bch, self.width, bits, budget=0)  # As fast as the words arrive.
         top = "inner_decoder"
-        return Emitted(to_verilog(Registered(BchDecoder(plan)), top), top, bits, plan.period)
+        return Emitted(to_verilog(Registered(BchDecoder(plan), top), top), top, bits, plan.period)
 
 
 class Registered(wiring.Component):
-    """The inner decoder with a register on every port, so that all of its paths are timed.
+    """A component with a register on every port, so that all of its paths are timed.
 
-    Latency: 2 cycles more than the decoder's. Throughput: the same.
+    Latency: 2 cycles more than the component's. Throughput: the same.
     """
 
-    def __init__(self, decoder: BchDecoder) -> None:
-        self.decoder = decoder
-        super().__init__(decoder.signature)
+    def __init__(self, inside: wiring.Component, name: str) -> None:
+        self.inside, self.name = inside, name
+        super().__init__(inside.signature)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.inner_decoder = self.decoder
-        register_ports(m, self, self.decoder)
+        m.submodules[self.name] = self.inside
+        register_ports(m, self, self.inside)
         return m
 
 

@@ -6,12 +6,13 @@ from rmhdl.model.inner.bch import Bch
 from rmhdl.plan.plan import ROLES
 from rmhdl.plan.roles import NAND_ROLES
 
-from .designs import CoreRow, InnerRow, Row
+from .designs import CoreRow, EmbeddedRow, InnerRow, Row
 from .nand_sides import SideRow
 from .results import Result
 
 BCH_VERILOG = "russdill/bch_verilog"
 FEC = "dshekhalev/FEC"
+SMALL_SECTOR = {"cells": 8, "t": 2, "data_bytes": 512}
 
 
 def _cores(name: str, **options: Any) -> list[CoreRow]:
@@ -39,6 +40,8 @@ CORE_ROWS = [
     *_sector(16, 8, 512, 4),
     *_sector(16, 8, 512, 16),
     *_sector(16, 8, 512, 32),
+    CoreRow("sector-8-t2-x1/decoder", SMALL_SECTOR),
+    EmbeddedRow("in-amaranth/decoder", SMALL_SECTOR),
     *_sector(8, 8, 512, 8),
     *_sector(8, 24, 1024, 8),
     *_sector(16, 40, 1024, 4),

@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 
 import pytest
-from amaranth import Cat, Module, Signal
+from amaranth import Cat, EnableInserter, Fragment, Module, Signal
+from amaranth.back import verilog as amaranth_verilog
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,6 +14,7 @@ from rmhdl.flow.tools import run_tool
 from rmhdl.flow.verilog import to_verilog
 from rmhdl.flow.verilog.macros import ECP5_MACRO, NO_INITIAL_MACRO, RAM_MACRO
 from rmhdl.hdl.parts.storage import Ram, rom
+from sim.benchmark.designs import Ecp5
 from sim.netlist import BLOCK_RAM_MODEL
 from tests.flow.benches import cores_of, files_of, verdict
 from tests.flow.designs import icarus, lint
@@ -52,10 +54,7 @@ class Rams(wiring.Component):
         for name, (depth, bits, parts, *_) in RAMS.items():
             ram = Ram(m, name, bits, depth)
             ram.write(self.to % depth, self.word[:bits], self.write[:parts])
-            fetched = ram.fetch(self.at % depth, self.fetch | self.hold)
-            words.append(Signal(bits, reset_less=True, name=f"{name}_held"))
-            with m.If(self.hold):
-                m.d.sync += words[-1].eq(fetched)
+            words.append(ram.read(self.at % depth, self.fetch | self.hold, self.hold))
         for name, (depth, bits, *_) in TABLES.items():
             entries = [rng.getrandbits(bits) for _ in range(depth)]
             words.append(rom(m, name, self.at % depth, entries, bits))
@@ -104,6 +103,22 @@ def test_block_rams_act_as_the_arrays_do_and_a_wrong_pin_shows(verilog, tmp_path
     for right, wrong in [('_A("OUTREG")', '_A("NOREG")'), ("ADA1(", "ADA4(")]:
         faulty = verilog.replace(wrong, "\0").replace(right, wrong).replace("\0", right)
         assert simulate(faulty, tmp_path, *flags) != arrays
+
+
+@pytest.mark.slow
+@needs("iverilog")
+def test_an_amaranth_design_for_an_ecp5_gets_the_same_block_rams(verilog, tmp_path):
+    converted = amaranth_verilog.convert(Rams(), name="rams", platform=Ecp5())
+    assert converted.count("DP16KD") == verilog.count("DP16KD")
+    seen = simulate(converted, tmp_path, "-Wno-sensitivity-entire-array", str(BLOCK_RAM_MODEL))
+    assert seen[20:] == simulate(verilog, tmp_path)[20:]  # Its small RAMs' outputs begin as X.
+
+
+@pytest.mark.parametrize("elsewhere", [True, False], ids=["no platform", "under an enable"])
+def test_a_design_that_cannot_use_the_primitives_keeps_its_memories(elsewhere):
+    design = Rams() if elsewhere else EnableInserter(Signal())(Rams())
+    fragment = Fragment.get(design, None if elsewhere else Ecp5())
+    assert {type(part).__name__ for part, *_ in fragment.subfragments} == {"MemoryInstance"}
 
 
 def test_a_tables_contents_are_the_strings_that_lattices_model_parses(verilog):

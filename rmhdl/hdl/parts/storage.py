@@ -7,8 +7,8 @@ from amaranth.hdl import ValueLike
 from amaranth.lib.memory import Memory, ReadPort
 from amaranth.utils import ceil_log2
 
+from .block_ram import BlockRam
 from .counting import Counter
-from .registers import delay
 
 # Synthesis keeps up to 128 narrow words in LUT RAM, which is much faster than block RAM on an
 # ECP5, but choosing among more than 64 is slow. So RAMs of these depths are made of two banks,
@@ -32,9 +32,9 @@ class Ram:
         if width <= BANK_WIDTH and depth in BANKED_DEPTHS:
             bank = 1 << self._bank_bits
             depths = {f"{name}_low": bank, f"{name}_high": 1 << ceil_log2(depth - bank)}
-        self._banks = []
+        self._banks: list[BlockRam] = []
         for bank_name, words in depths.items():
-            memory = Memory(shape=width, depth=words, init=[], attrs={"no_rw_check": "1"})
+            memory = BlockRam(width, words, init=[], attrs={"no_rw_check": "1"})
             m.submodules[bank_name] = memory
             self._banks.append(memory)
 
@@ -59,9 +59,15 @@ class Ram:
             self._m.d.sync += high.eq(self._bank_of(address))
         return self._select(high, ports)
 
-    def read(self, address: ValueLike) -> Value:
-        """Return the word, `RAM_LATENCY` cycles later."""
-        return delay(self._m, self.fetch(address), name=f"{self._name}_out")
+    def read(self, address: ValueLike, enable: ValueLike = 1, hold: ValueLike = 1) -> Value:
+        """Return the word, `RAM_LATENCY` cycles later. `enable` and `hold` let each step move."""
+        word, name = self.fetch(address, enable), f"{self._name}_out"
+        if len(self._banks) == 1:
+            return self._banks[0].registered(self._m, name, hold)
+        register = Signal(len(word), reset_less=True, name=name)
+        with self._m.If(hold):
+            self._m.d.sync += register.eq(word)
+        return register
 
     def peek(self, address: ValueLike) -> Value:
         """Return the word at once, as it is before this cycle's write. The RAM must be shallow."""
@@ -79,11 +85,11 @@ class Ram:
 
 def rom(m: Module, name: str, address: Value, entries: Sequence[int], width: int) -> Value:
     """Return `entries[address]`, `RAM_LATENCY` cycles later."""
-    memory = Memory(shape=width, depth=len(entries), init=entries)
+    memory = BlockRam(width, len(entries), init=entries)
     m.submodules[name] = memory
     port = memory.read_port()
     m.d.comb += port.addr.eq(address)
-    return delay(m, port.data)
+    return memory.registered(m, f"{name}_out")
 
 
 class Queue:
