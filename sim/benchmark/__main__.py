@@ -33,6 +33,7 @@ RESULTS, PAGE, PLOT = "benchmark.json", "performance.md", "images/throughput-are
     "rows run in that order.",
 )
 @click.option("--seeds", default="1,2,3", show_default=True, help="Seeds of place and route.")
+@click.option("--no-route", is_flag=True, help="Measure the area alone, and keep the clock rates.")
 @click.option("--jobs", type=click.IntRange(1), default=2, show_default=True, help="Rows at once.")
 @click.option("--list", "only_list", is_flag=True, help="Print the rows' names, and stop.")
 @click.option("--stored", is_flag=True, help="Run nothing; use the stored results.")
@@ -46,6 +47,7 @@ RESULTS, PAGE, PLOT = "benchmark.json", "performance.md", "images/throughput-are
 def benchmark(
     patterns: Sequence[str],
     seeds: str,
+    no_route: bool,
     jobs: int,
     only_list: bool,
     stored: bool,
@@ -53,7 +55,7 @@ def benchmark(
     docs: Path,
 ) -> None:
     """Place and route the cores for an ECP5, and print their figures beside the baselines."""
-    rows, seed_list = _select(patterns), _parse_seeds(seeds)
+    rows, seed_list = _select(patterns), [] if no_route else _parse_seeds(seeds)
     if only_list:
         click.echo("\n".join(row.name for row in rows))
         return
@@ -64,7 +66,9 @@ def benchmark(
 
     known = results.load(docs / RESULTS)
     texts = sections(known, markdown=False)
-    shown = (texts[name] for name in ("cores", "headlines", "noise", "nand", "inner", "method"))
+    shown = (
+        texts[name] for name in ("lanes", "cores", "headlines", "noise", "nand", "inner", "method")
+    )
     click.echo("\n\n".join(filter(None, shown)))
     if failed:
         raise RmhdlError(f"no new figures for {', '.join(failed)}")

@@ -13,7 +13,7 @@ from amaranth.back import verilog  # pyright: ignore[reportAttributeAccessIssue]
 from amaranth.lib import wiring
 from amaranth.vendor import LatticePlatform
 
-from rmhdl import make_code
+from rmhdl import OptionError, make_code
 from rmhdl.flow.synth import TARGETS, synthesize_verilog
 from rmhdl.flow.verilog import core_modules, to_verilog
 from rmhdl.hdl.inner.bch.decoder import BchDecoder
@@ -55,17 +55,25 @@ class Row(ABC):
         return []
 
     def measure(self, seeds: Sequence[int], earlier: Result | None = None) -> Result:
-        """The seeds of an `earlier` result are kept, if it is of the same Verilog and tools."""
+        """The seeds of an `earlier` result are kept, if it is of the same Verilog and tools. With
+        no seeds, only the area is measured, and the clock rates of the `earlier` routes stand."""
         design, tools = self.emit(), TARGETS[TARGET].tool_versions()
         digest = design.digest
-        by_seed, wanted = {}, list(seeds)
-        if earlier and (earlier.verilog_sha256, earlier.tools) == (digest, tools):
-            by_seed = dict(earlier.mhz_by_seed)
-            wanted = [seed for seed in wanted if str(seed) not in by_seed]
-            if not wanted:
-                return earlier
-        runs = synthesize_verilog(design.verilog, design.top, TARGET, wanted)
-        by_seed |= {str(seed): run.fmax_mhz for seed, run in zip(wanted, runs) if run.fmax_mhz}
+        current = earlier and (earlier.verilog_sha256, earlier.tools) == (digest, tools)
+        by_seed, routed = {}, ""
+        if earlier and not seeds:
+            by_seed, routed = earlier.mhz_by_seed, earlier.routed_sha256 or earlier.verilog_sha256
+        elif earlier and current and not earlier.routed_sha256:
+            by_seed = earlier.mhz_by_seed
+        elif not seeds:
+            raise OptionError(
+                "it has never been routed, so --no-route would leave it no clock rate"
+            )
+        wanted = [seed for seed in seeds if str(seed) not in by_seed]
+        if earlier and current and not wanted:
+            return earlier
+        runs = synthesize_verilog(design.verilog, design.top, TARGET, wanted or [None])
+        by_seed = by_seed | {str(seed): x.fmax_mhz for seed, x in zip(wanted, runs) if x.fmax_mhz}
         mhz = median(by_seed.values())
         total = runs[0].total  # A seed moves cells, and adds none.
         return Result(
@@ -79,6 +87,7 @@ class Row(ABC):
             mhz_by_seed={seed: by_seed[seed] for seed in sorted(by_seed, key=int)},
             tools=tools,
             verilog_sha256=digest,
+            routed_sha256=routed,
             paces=self.paces(),
         )
 

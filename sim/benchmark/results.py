@@ -27,6 +27,8 @@ class Result:
     mhz_by_seed: dict[str, float] = field(default_factory=dict)
     tools: dict[str, str] = field(default_factory=dict)
     verilog_sha256: str = ""
+    routed_sha256: str = ""
+    """This is set if the clock rates are from routing an earlier Verilog, which had this digest."""
     paces: list[Pace] = field(default_factory=list)
     """Only for a decoder whose time depends on the noise."""
 

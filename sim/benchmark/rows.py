@@ -32,8 +32,11 @@ def _ldpc(lanes: int) -> list[CoreRow]:
     return _cores(f"ldpc-x{lanes}", **options, base="ldpc", lanes=lanes)
 
 
+LANES_ROWS = {1: _cores("default")} | {n: _cores(f"gray-x{n}", lanes=n) for n in (8, 16, 31)}
+"""These are the encoder and the decoder of the paper's example, by their lanes."""
+
 CORE_ROWS = [
-    *_cores("default"),
+    *(row for rows in LANES_ROWS.values() for row in rows),
     *_cores("dense", construction="dense"),
     *_cores("gray-105", cells=105, t=8),
     *_sector(16, 8, 512, 1),

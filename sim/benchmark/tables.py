@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 
 from tabulate import tabulate
 
+from rmhdl.display import counted
 from rmhdl.errors import InputError
 from rmhdl.flow.synth import TARGETS
 
 from .designs import TARGET
 from .headlines import Headline, headlines
 from .results import Result, Results
-from .rows import BCH_VERILOG, CORE_ROWS, FEC, INNER_ROWS, ROWS, SIDE_ROWS
+from .rows import BCH_VERILOG, CORE_ROWS, FEC, INNER_ROWS, LANES_ROWS, ROWS, SIDE_ROWS
 
 FIGURES = ["LUT4", "block RAM", "LUT4 as RAM", "MHz", "cycles a block", "Mb/s", "kb/s a LUT4"]
 
@@ -36,6 +37,7 @@ def sections(results: Results, markdown: bool) -> dict[str, str]:
     leading = list(headlines(results))
     options = [[name, f"`{flags}`" if flags else "none"] for name, flags in codes.items()]
     return {
+        "lanes": _by_lanes(results, style),
         "headlines": _headlines(leading, style),
         "method": _method(results),
         "codes": _table(options, ["code", "options"], style),
@@ -51,6 +53,25 @@ def _table(rows: Sequence[Sequence[str]], headers: Sequence[str], style: str) ->
         return ""
     align = ["right" if header in FIGURES else "left" for header in headers]
     return tabulate(rows, headers, style, disable_numparse=True, colalign=align)
+
+
+def _by_lanes(results: Results, style: str) -> str:
+    """The peer decodes the same inner code, and nothing else."""
+    lines = []
+    for lanes, rows in LANES_ROWS.items():
+        if all(row.name in results for row in rows):
+            encoder, decoder = (results[row.name] for row in rows)
+            figures = [decoder.cycles, decoder.mhz, decoder.mbit_per_s, decoder.luts]
+            figures += [decoder.block_rams, encoder.mbit_per_s, encoder.luts]
+            lines.append([f"rmhdl, {counted(lanes, 'lane')}", *map(_whole, figures)])
+    for row in INNER_ROWS if lines else ():
+        if row.title == "BCH(253,221)":
+            peer = row.baseline
+            figures = [peer.cycles, peer.mhz, peer.mbit_per_s, peer.luts, peer.block_rams]
+            title = f"{row.baseline_name}, {row.width} bits a clock"
+            lines.append([title, *map(_whole, figures), "", ""])
+    headers = ["decoder", "cycles a block", "MHz", "Mb/s", "LUT4", "block RAM"]
+    return _numbers(lines, [*headers, "encoder's Mb/s", "encoder's LUT4"], style, first="left")
 
 
 def _headlines(leading: Sequence[Headline], style: str) -> str:
@@ -110,6 +131,13 @@ def _method(results: Results) -> str:
         for rank, text in enumerate(sorted(rows, key=lambda text: -len(rows[text]))):
             names = ", ".join(f"`{name}`" for name in rows[text])
             lines.append(f"For {names}, {text}." if rank else f"T{text[1:]}.")
+    routed = [name for name, result in results.items() if not result.routed_sha256]
+    if len(routed) < len(results):
+        names = ", ".join(f"`{row.name}`" for row in ROWS if row.name in routed) or "no row"
+        lines.append(
+            f"Every area is of today's Verilog, and so is the clock rate of {names}. The other "
+            "clock rates are from routing an earlier Verilog of the same core."
+        )
     links = " and ".join(f"[{name}](https://github.com/{name})" for name in (BCH_VERILOG, FEC))
     lines.append(
         f"The baselines are {links}. Their figures were recorded from the same flow, with seeds 1, "

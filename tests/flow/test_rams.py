@@ -10,6 +10,7 @@ from amaranth.back import verilog as amaranth_verilog
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from rmhdl import Decoder, make_code
 from rmhdl.flow.tools import run_tool
 from rmhdl.flow.verilog import to_verilog
 from rmhdl.flow.verilog.macros import ECP5_MACRO, NO_INITIAL_MACRO, RAM_MACRO
@@ -119,6 +120,16 @@ def test_a_design_that_cannot_use_the_primitives_keeps_its_memories(elsewhere):
     design = Rams() if elsewhere else EnableInserter(Signal())(Rams())
     fragment = Fragment.get(design, None if elsewhere else Ecp5())
     assert {type(part).__name__ for part, *_ in fragment.subfragments} == {"MemoryInstance"}
+
+
+def test_a_core_for_an_ecp5_leaves_no_large_memory_for_yosys_to_infer():
+    def deepest(fragment):
+        own = fragment._data.depth if type(fragment).__name__ == "MemoryInstance" else 0
+        return max([own, *(deepest(part) for part, *_ in fragment.subfragments)])
+
+    code = make_code(cells=8, t=2, data_bytes=512)
+    assert deepest(Fragment.get(Decoder(code), Ecp5())) <= 128
+    assert deepest(Fragment.get(Decoder(code), None)) >= 1024
 
 
 def test_a_tables_contents_are_the_strings_that_lattices_model_parses(verilog):

@@ -16,12 +16,12 @@ from sim.benchmark.__main__ import DOCS, PAGE, PLOT, RESULTS, benchmark
 from sim.benchmark.headlines import headlines
 from sim.benchmark.noise import Pace, mean_cycles
 from sim.benchmark.results import Result
-from sim.benchmark.rows import CORE_ROWS, INNER_ROWS, NAND_OPTIONS, ROWS
+from sim.benchmark.rows import CORE_ROWS, INNER_ROWS, LANES_ROWS, NAND_OPTIONS, ROWS
 from sim.benchmark.tables import fill_markers, sections
 
 MARKERS = "".join(
     f"Before {name}.\n<!-- benchmark:{name} -->old<!-- /benchmark:{name} -->\n"
-    for name in ("headlines", "method", "codes", "cores", "noise", "nand", "inner")
+    for name in ("lanes", "headlines", "method", "codes", "cores", "noise", "nand", "inner")
 )
 
 
@@ -75,7 +75,7 @@ def asked(monkeypatch):
 
     def synthesize(verilog, top, target, seeds):
         calls.append(seeds)
-        return [Figures(top, Resources(luts=9), {}, fmax_mhz=100 + seed) for seed in seeds]
+        return [Figures(top, Resources(luts=9), {}, fmax_mhz=seed and 100 + seed) for seed in seeds]
 
     monkeypatch.setattr(designs, "synthesize_verilog", synthesize)
     return calls
@@ -90,6 +90,20 @@ def test_a_row_keeps_its_seeds_until_its_verilog_or_its_tools_change(asked):
     assert asked == [[7], [1, 2]]
     for change in {"verilog_sha256": "0"}, {"tools": {}}:
         assert row.measure([7], replace(more, **change)) == first
+
+
+def test_a_row_that_is_not_routed_again_says_whose_clock_rate_it_has(asked):
+    row = replace(CORE_ROWS[0], options={"cells": 4, "t": 1})
+    with pytest.raises(RmhdlError, match="never been routed"):
+        row.measure([])
+    routed = row.measure([7])
+    assert row.measure([], routed) == routed
+    carried = row.measure([], replace(routed, verilog_sha256="old", luts=1))
+    assert carried == replace(routed, routed_sha256="old")
+    assert "earlier Verilog" in sections({row.name: carried}, markdown=False)["method"]
+    assert "earlier Verilog" not in sections({row.name: routed}, markdown=False)["method"]
+    assert row.measure([2], carried).mhz_by_seed == {"2": 102}
+    assert asked == [[7], [None], [2]]
 
 
 def test_an_iterative_decoder_is_as_slow_as_its_passes():
@@ -168,6 +182,15 @@ def test_the_strong_decoders_are_fast_and_small_and_their_encoders_keep_up(name,
     (line,) = [line for line in headlines(results.load(DOCS / RESULTS)) if line.name == name]
     assert rate <= line.decoder.rate_at(line.pace) <= line.encoder.mbit_per_s
     assert line.decoder.luts <= luts
+
+
+@pytest.mark.parametrize(
+    ("lanes", "rate", "luts"), [(8, 6600, 6500), (16, 12_800, 12_500), (31, 19_200, 24_000)]
+)
+def test_the_papers_example_runs_at_a_flash_channels_speed(lanes, rate, luts):
+    encoder, decoder = (results.load(DOCS / RESULTS)[row.name] for row in LANES_ROWS[lanes])
+    assert min(decoder.mbit_per_s, encoder.mbit_per_s) >= rate
+    assert decoder.luts <= luts
 
 
 def test_the_nand_read_side_is_small_and_its_estimate_is_near():

@@ -71,8 +71,8 @@ def _windows(
     windows = []
     for bit, plane in enumerate(arriving):
         if bit % BITS_PER_COMPARE == 0:
-            valid = delay_flag(m, valid)
-            clears = [delay_flag(m, clear, init=1) for clear in clears]
+            valid = delay_flag(m, valid, name=f"shift{bit}")
+            clears = [delay_flag(m, clear, init=1, name=f"clear{bit}") for clear in clears]
         window = Signal(depth, init=(1 << depth) - 1, reset_less=True, name=f"window{bit}")
         with m.If(valid):
             m.d.sync += window.eq(Cat(plane[::-1], window))
@@ -173,9 +173,10 @@ def _lower(m: Module, own: list[Value], others: list[Value], among: Value | None
     """Mark the others that are lower than a charge, and `among` those that count."""
     lower: Value = Const(0, len(others[0]))
     for low in range(0, len(own), BITS_PER_COMPARE):
-        for bit in range(len(own))[low : low + BITS_PER_COMPARE]:
+        bits = range(len(own))[low : low + BITS_PER_COMPARE]
+        for bit in bits:
             lower = still_above(own[bit], others[bit], lower)
-        if among is not None and low + BITS_PER_COMPARE >= len(own):
+        if among is not None and bits.stop == len(own):
             lower &= among
-        lower = delay(m, lower)
+        lower = delay(m, lower, name=f"lower_to_bit{bits[-1]}")
     return lower

@@ -41,9 +41,10 @@ class GrayQuantizer(Quantizer):
 
     def convert(self, m: Module, lane: Lane, given: Value) -> Value:
         """An entry has at most one bit too many. With it set, the value is its own top bit."""
-        excess = lane.for_cell(lambda cell: 1 << self.cell_map.symbols(cell))
+        excess = lane.for_cell("excess", lambda cell: 1 << self.cell_map.symbols(cell))
         entry = delay(m, given[: max(lane.cells).bit_length()])
         clamp = delay(m, (entry & excess).any(), COMPARE_LATENCY)
-        entry, excess = delay(m, entry, COMPARE_LATENCY), delay(m, excess, COMPARE_LATENCY)
-        bits = Mux(clamp, excess[1:], entry ^ entry[1:])[: len(excess) - 1]
+        entry = delay(m, entry, COMPARE_LATENCY, name="entry_d1")
+        largest = delay(m, excess[1:], COMPARE_LATENCY)
+        bits = Mux(clamp, largest, entry ^ entry[1:])[: len(largest)]
         return delay(m, bits, GRAY_LATENCY, name="bits")

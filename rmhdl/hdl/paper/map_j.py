@@ -87,11 +87,13 @@ class PermutationBuilder(Stage):
     def _lifted(self, m: Module, level: Value, other: Value, same_group: Value) -> Value:
         if self.plan.link_cycles > 1:
             lift = delay(m, same_group & (level >= other))
-            return delay(m, (delay(m, level) + lift)[: len(level)])
+            return delay(m, (delay(m, level, name="level_d1") + lift)[: len(level)], name="level")
         # Two bits of each fill a LUT. For so few bits, carry chains are slower and larger.
         above, equal = level[2:] > other[2:], level[2:] == other[2:]
         lift = wire(m, same_group & (above | equal & (level[:2] >= other[:2])))
-        return delay(m, Cat(own ^ (lift & level[:bit].all()) for bit, own in enumerate(level)))
+        return delay(
+            m, Cat(own ^ (lift & level[:bit].all()) for bit, own in enumerate(level)), name="level"
+        )
 
     def _by_tree(self, m: Module) -> None:
         """From the last cell back, each takes the free level that its entry counts to.
@@ -107,12 +109,12 @@ class PermutationBuilder(Stage):
         first = starts_block(m, backward.valid, backward.last)
         tiers = plant_tree(m, backward.valid, first, list(range(bits, 0, -1)))
         skip: Value = backward.data
-        for tier in tiers:
+        for depth, tier in enumerate(tiers):
             # The levels to skip and those taken on the left reach half the node's, or they do not.
-            skip = delay(m, skip, tier.choice_cycle)
+            skip = delay(m, skip, tier.choice_cycle, name=f"skip{depth}_d1")
             reach = (skip + tier.count)[: len(skip)]
             m.d.comb += tier.right.eq(reach[-1])
-            skip = delay(m, Mux(tier.right, reach, skip)[:-1])
+            skip = delay(m, Mux(tier.right, reach, skip)[:-1], name=f"skip{depth + 1}")
 
         m.submodules.forward = forward = Reverser(bits, cells)
         leaf = tiers[-1].output
@@ -124,7 +126,7 @@ class PermutationBuilder(Stage):
         """Tell whether the group that is leaving the tree is its block's last."""
         cells, groups, valid = self.plan.cells, self.plan.laps.groups, self.input.valid
         if groups:
-            return Counter(m, groups, leaving.last).last
+            return Counter(m, groups, leaving.last, name="group").last
         entered = valid & Counter(m, cells, valid).last
         capacity = 1 + ceil_div(self.latency, cells)
         lasts = Queue(m, "lasts", self.input.last, entered, leaving.last, capacity)
@@ -147,12 +149,12 @@ class Reverser(Stage):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         cells = self.cells
-        ends_group = Counter(m, cells, self.input.valid).last
+        ends_group = Counter(m, cells, self.input.valid, name="cell").last
         reading = Sequencer(m, cells, self.input.valid & ends_group)
         ram = Ram(m, "cells", len(self.input.data), cells + 1)
         # Written at 0..n-1, read at n-1..0; then written at n..1, read at 1..n.
-        write = self._sweep(m, self.input.valid, ends_group, start=0, rising=True)
-        read = self._sweep(m, reading.valid, reading.last, start=cells - 1, rising=False)
+        write = self._sweep(m, "write", self.input.valid, ends_group, start=0, rising=True)
+        read = self._sweep(m, "read", reading.valid, reading.last, start=cells - 1, rising=False)
         ram.write(write, self.input.data, self.input.valid)
         m.d.comb += [
             self.output.data.eq(ram.read(read)),
@@ -161,10 +163,12 @@ class Reverser(Stage):
         ]
         return m
 
-    def _sweep(self, m: Module, step: Value, last: Value, start: int, rising: bool) -> Value:
+    def _sweep(
+        self, m: Module, side: str, step: Value, last: Value, start: int, rising: bool
+    ) -> Value:
         """Return an address that turns at each group's end: a writer's onward, a reader's back."""
-        address = Signal(range(self.cells + 1), init=start)
-        upward = Signal(init=rising)
+        address = Signal(range(self.cells + 1), init=start, name=f"{side}_address")
+        upward = Signal(init=rising, name=f"{side}_upward")
         with m.If(step):
             heading = upward if rising else upward ^ last
             m.d.sync += address.eq(address + Mux(heading, 1, -1))

@@ -22,9 +22,9 @@ class Lane:
     def __init__(self, m: Module, cells: list[int], beat: Value) -> None:
         self.m, self.cells, self.beat = m, cells, beat
 
-    def for_cell(self, function: Callable[[int], int]) -> Value:
+    def for_cell(self, name: str, function: Callable[[int], int]) -> Value:
         """Look up a function of the current cell's number, a cycle later."""
-        return lookup(self.m, self.beat, [function(cell) for cell in self.cells])
+        return lookup(self.m, self.beat, [function(cell) for cell in self.cells], name=name)
 
 
 class LaneByLane(Stage):

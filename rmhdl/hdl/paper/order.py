@@ -46,7 +46,7 @@ class Orderer(Stage):
             m.d.sync += filling.eq(~filling)
         ram = Ram(m, "cells", bits, 2 << bits)
         ram.write(Cat(self.input.data, filling), cell.index, valid)
-        ends_block = Counter(m, self.plan.laps.groups or 1, reading.last).last
+        ends_block = Counter(m, self.plan.laps.groups or 1, reading.last, name="group").last
         m.d.comb += self.output.data.eq(ram.read(Cat(reading.index, ~filling)))
         delay_flags(m, self.output, reading.valid, reading.last & ends_block, RAM_LATENCY)
 

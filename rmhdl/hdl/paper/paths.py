@@ -101,7 +101,7 @@ def _message_words(m: Module, plan: InversionPlan, message: Link, asked: Value) 
     feed(m, message, buffer.input)
     wiring.connect(m, words.fetch, buffer.fetch)
 
-    index = Counter(m, plan.inner.words, asked).index
+    index = Counter(m, plan.inner.words, asked, name="word").index
     final = plan.inner.message_words - 1
     needed = lookup(m, index, [int(word <= final) for word in range(plan.inner.words)])
     is_final = lookup(m, index, [int(word == final) for word in range(plan.inner.words)])

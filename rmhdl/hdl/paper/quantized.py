@@ -23,7 +23,7 @@ class QuantizedMapper(Mapper):
     def convert(self, m: Module, lane: Lane, given: Value) -> Value:
         steps, step_number = _steps(self.cell_map, lane)
         entries = [symbol * step for step in steps for symbol in range(self.cell_map.alphabet)]
-        return lookup(m, Cat(delay(m, given), step_number), entries)
+        return lookup(m, Cat(delay(m, given), step_number), entries, name="entry")
 
 
 class QuantizedQuantizer(Quantizer):
@@ -57,4 +57,4 @@ def _steps(cell_map: QuantizedMap, lane: Lane) -> tuple[list[int], Value]:
     """Return the steps of a lane's cells, and which of them the current cell has, a cycle later."""
     steps = sorted({cell_map.step(cell) for cell in lane.cells})
     number = {step: index for index, step in enumerate(steps)}
-    return steps, lane.for_cell(lambda cell: number[cell_map.step(cell)])
+    return steps, lane.for_cell("step_number", lambda cell: number[cell_map.step(cell)])

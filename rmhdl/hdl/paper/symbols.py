@@ -19,7 +19,9 @@ from .layouts import values_layout
 
 def chunk_size(m: Module, plan: InversionPlan, beat: Value) -> Value:
     """Return the size of a beat's chunk as the gearbox counts it, a cycle later."""
-    return lookup(m, beat, [bits // plan.cell_gearing.unit for bits in plan.beat_bits])
+    return lookup(
+        m, beat, [bits // plan.cell_gearing.unit for bits in plan.beat_bits], name="units"
+    )
 
 
 def _for_each_shape(m: Module, plan: InversionPlan, beat: Value) -> Iterator[tuple[int, ...]]:
@@ -27,7 +29,7 @@ def _for_each_shape(m: Module, plan: InversionPlan, beat: Value) -> Iterator[tup
     beat. Within one, every symbol has a fixed place, so no lane needs a shifter."""
     numbers = {shape: number for number, shape in enumerate(dict.fromkeys(plan.shapes))}
     *others, final = numbers
-    with m.Switch(lookup(m, beat, [numbers[shape] for shape in plan.shapes])):
+    with m.Switch(lookup(m, beat, [numbers[shape] for shape in plan.shapes], name="shape")):
         for shape in others:
             with m.Case(numbers[shape]):
                 yield shape

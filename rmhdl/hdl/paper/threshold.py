@@ -15,7 +15,7 @@ class ThresholdMapper(Mapper):
     """
 
     def convert(self, m: Module, lane: Lane, given: Value) -> Value:
-        largest = lane.for_cell(lambda cell: cell)
+        largest = lane.for_cell("largest", lambda cell: cell)
         return delay(m, Mux(delay(m, given), largest, 0), name="entry")
 
 
@@ -27,5 +27,5 @@ class ThresholdQuantizer(Quantizer):
     """
 
     def convert(self, m: Module, lane: Lane, given: Value) -> Value:
-        middle = lane.for_cell(lambda cell: cell // 2)
+        middle = lane.for_cell("middle", lambda cell: cell // 2)
         return delay(m, delay(m, given) > middle, COMPARE_LATENCY, name="upper")

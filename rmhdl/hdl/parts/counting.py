@@ -12,17 +12,23 @@ from .registers import delay
 
 class Counter:
     """`index` counts the cycles with `advance` high, modulo `period`, and is zero again after
-    `restart`. `last` is a register."""
+    `restart`. `last` is a register. `name` says what is counted."""
 
     def __init__(
-        self, m: Module, period: int, advance: ValueLike, restart: ValueLike | None = None
+        self,
+        m: Module,
+        period: int,
+        advance: ValueLike,
+        restart: ValueLike | None = None,
+        *,
+        name: str = "index",
     ) -> None:
         self.index: Value = Const(0, 0)
         self.last: Value = Const(1)
         if period == 1:
             return
-        self.index = index = Signal(range(period), name="index")
-        self.last = last = Signal(name="at_last")
+        self.index = index = Signal(range(period), name=name)
+        self.last = last = Signal(name=f"at_last_{name}")
         near, overflows = period - 2, period == 1 << len(index)
         telling = index if overflows else index & near  # No lower count has all of those ones.
         with m.If(advance):
@@ -40,7 +46,7 @@ class Sequencer:
 
     def __init__(self, m: Module, length: int, start: ValueLike) -> None:
         self.valid = Signal(name="bursting")
-        counter = Counter(m, length, self.valid)
+        counter = Counter(m, length, self.valid, name="step")
         self.index = counter.index
         self.last = self.valid if length == 1 else counter.last
         m.d.sync += self.valid.eq(start | self.valid & ~self.last)
@@ -93,22 +99,25 @@ def block_any(m: Module, flag: Value, last: Value) -> Value:
     return earlier | flag
 
 
-def popcount(m: Module, bits: Value, latency: int | None = None) -> Value:
+def popcount(m: Module, bits: Value, latency: int | None = None, first: int = 0) -> Value:
     """Count the ones, in `popcount_latency` cycles or a longer `latency`.
 
-    Each adder takes the counts of two halves, and the one bit left over as its carry.
+    Each adder takes the counts of two halves, and the one bit left over as its carry. A count is
+    named for the bits that it covers, the lowest of which is number `first`.
     """
     if not len(bits):
         return Const(0, 1)
-    needed = popcount_latency(len(bits))
+    needed, final = popcount_latency(len(bits)), first + len(bits) - 1
     if len(bits) <= 3:
         a, b, c = [*bits, Const(0), Const(0)][:3]
         total = Cat(a ^ b ^ c, a & b | c & (a | b))
     else:
         half = len(bits) // 2
-        low, high = (popcount(m, part, needed - 1) for part in (bits[:half], bits[half:-1]))
-        total = low + high + delay(m, bits[-1], needed - 1)
-    return delay(m, total[: len(bits).bit_length()], 1 + (latency or needed) - needed)
+        low = popcount(m, bits[:half], needed - 1, first)
+        high = popcount(m, bits[half:-1], needed - 1, first + half)
+        total = low + high + delay(m, bits[-1], needed - 1, name=f"bit{final}")
+    cycles = 1 + (latency or needed) - needed
+    return delay(m, total[: len(bits).bit_length()], cycles, name=f"ones{first}to{final}")
 
 
 def still_above(own: Value, others: Value, so_far: Value) -> Value:

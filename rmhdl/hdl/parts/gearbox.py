@@ -38,8 +38,8 @@ class Cursor:
             m.d.sync += position.eq(start)
         with m.Elif(valid):
             m.d.sync += position.eq(following)
-        self.before = delay(m, position)
-        self.after = delay(m, following)
+        self.before = delay(m, position, name="position_before")
+        self.after = delay(m, following, name="position_after")
         self.wrapped = delay_flag(m, valid & wraps)
 
 

@@ -17,7 +17,9 @@ class LapCounter:
         self._m, self._laps, self._valid = m, laps, valid
         self.restart = Value.cast(last if laps.restarts else 0)
         """This is high with a block's last beat, if that may come within a lap."""
-        counter = Counter(m, laps.beats, valid, restart=last if laps.restarts else None)
+        counter = Counter(
+            m, laps.beats, valid, restart=last if laps.restarts else None, name="beat"
+        )
         self.index, self.last = counter.index, counter.last
         at_last = tuple(beat == laps.beats - 1 for beat in range(laps.beats))
         self._flags = {at_last: counter.last}

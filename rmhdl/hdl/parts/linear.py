@@ -68,18 +68,26 @@ class XorNetwork:
 
 
 def linear_map(
-    m: Module, value: Value, forms: Sequence[int], cycles: int = 0, room: int = LUT_INPUTS
+    m: Module,
+    value: Value,
+    forms: Sequence[int],
+    cycles: int = 0,
+    room: int = LUT_INPUTS,
+    *,
+    name: str = "mapped",
 ) -> Value:
     """Return each form of `value`, by an `XorNetwork`, after 0, 1 or 2 cycles."""
     distinct = {form: index for index, form in enumerate(dict.fromkeys(forms))}
     network = XorNetwork(list(distinct), room)
-    shared = network.terms(wire(m, value))
-    shared = delay(m, shared) if cycles == 2 else wire(m, shared)
+    shared = network.terms(wire(m, value, f"{name}_input"))
+    shared = (
+        delay(m, shared, name=f"{name}_terms") if cycles == 2 else wire(m, shared, f"{name}_terms")
+    )
     outputs = network.sums(shared)
-    outputs = delay(m, outputs) if cycles else wire(m, outputs)
+    outputs = delay(m, outputs, name=name) if cycles else wire(m, outputs, name)
     if len(distinct) == len(forms):
         return outputs
-    return wire(m, Cat(outputs[distinct[form]] for form in forms))
+    return wire(m, Cat(outputs[distinct[form]] for form in forms), name)
 
 
 def _layers(value: Value, picks: Sequence[Sequence[int]]) -> list[Value]:
@@ -98,10 +106,10 @@ def xor_all(terms: Sequence[Value]) -> Value:
     return terms[0]
 
 
-def xor_tree(m: Module, terms: Sequence[Value], cycles: int) -> Value:
+def xor_tree(m: Module, terms: Sequence[Value], cycles: int, name: str = "sum") -> Value:
     """Return the XOR of the terms, after `cycles` cycles: at least their `xor_latency`."""
     for _ in range(cycles):
         starts = range(0, len(terms), TERMS_PER_XOR)
-        terms = [delay(m, xor_all(terms[i : i + TERMS_PER_XOR])) for i in starts]
+        terms = [delay(m, xor_all(terms[i : i + TERMS_PER_XOR]), name=name) for i in starts]
     (total,) = terms
     return total

@@ -13,7 +13,7 @@ class Factor:
     """This register holds a factor times each element of a basis, so a product is one AND and one
     XOR tree. Those multiples have most of their bits in common, and each is stored once."""
 
-    def __init__(self, m: Module, basis: Basis) -> None:
+    def __init__(self, m: Module, basis: Basis, name: str = "factor") -> None:
         self._m = m
         multiples = self._multiples_in(basis)
         self._forms = list(dict.fromkeys(form for forms in multiples for form in forms))
@@ -22,7 +22,7 @@ class Factor:
             for index, form in enumerate(self._forms)
         )
         """`bits` holds this for the factor 1."""
-        self.bits = Signal(len(self._forms), init=self.one, reset_less=True, name="factor")
+        self.bits = Signal(len(self._forms), init=self.one, reset_less=True, name=name)
         self._multiples = [
             wire(m, Cat(self.bits[self._forms.index(form)] for form in forms))
             for forms in multiples
@@ -30,7 +30,7 @@ class Factor:
 
     def expand(self, element: Value) -> Value:
         """Return what `bits` must hold for this element."""
-        return linear_map(self._m, element, self._forms)
+        return linear_map(self._m, element, self._forms, name="expanded")
 
     def terms(self, element: Value) -> list[Value]:
         """Return the terms whose XOR is the product."""

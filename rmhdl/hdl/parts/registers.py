@@ -25,11 +25,13 @@ def delay(m: Module, value: ValueLike, cycles: int = 1, *, name: str | None = No
     return delayed
 
 
-def delay_flag(m: Module, flag: ValueLike, cycles: int = 1, *, init: int = 0) -> Value:
+def delay_flag(
+    m: Module, flag: ValueLike, cycles: int = 1, *, init: int = 0, name: str | None = None
+) -> Value:
     """Return one bit as it was `cycles` ago, or `init` if there has been a reset since."""
     if not cycles:
         return Value.cast(flag)
-    line = Signal(cycles, init=-init % (1 << cycles), name=_name_for(Value.cast(flag)))
+    line = Signal(cycles, init=-init % (1 << cycles), name=_name_for(Value.cast(flag), name))
     m.d.sync += line.eq((line << 1 | flag)[:cycles])
     return line[-1]
 
@@ -48,9 +50,10 @@ def flag_copies(m: Module, flag: Value, count: int) -> list[Value]:
     return copies
 
 
-def wire(m: Module, value: ValueLike) -> Signal:
+def wire(m: Module, value: ValueLike, name: str | None = None) -> Signal:
     """Give a name to an expression that is used many times."""
-    signal = Signal(Value.cast(value).shape(), name=_name_for(Value.cast(value), aged=False))
+    name = _name_for(Value.cast(value), name, aged=False)
+    signal = Signal(Value.cast(value).shape(), name=name)
     m.d.comb += signal.eq(value)
     return signal
 

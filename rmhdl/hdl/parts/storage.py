@@ -106,5 +106,5 @@ class Queue:
         depth = 1 << ceil_log2(max(2, capacity))
         depth = min(depth, depth // 2 + (1 << ceil_log2(max(SMALLEST_RAM, capacity - depth // 2))))
         self.ram = Ram(m, name, len(word), depth)
-        self.head = Counter(m, depth, pop).index
-        self.ram.write(Counter(m, depth, push).index, word, push)
+        self.head = Counter(m, depth, pop, name=f"{name}_head").index
+        self.ram.write(Counter(m, depth, push, name=f"{name}_tail").index, word, push)

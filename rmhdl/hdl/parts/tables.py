@@ -7,7 +7,9 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from .registers import UNNAMED, delay
 
 
-def lookup(m: Module, index: Value, entries: Sequence[int], width: int | None = None) -> Value:
+def lookup(
+    m: Module, index: Value, entries: Sequence[int], width: int | None = None, *, name: str = ""
+) -> Value:
     """Return `entries[index]` a cycle later, or a constant if the entries are all alike.
 
     Each bit is a decision diagram, so long runs and regular patterns cost next to nothing, and
@@ -16,10 +18,12 @@ def lookup(m: Module, index: Value, entries: Sequence[int], width: int | None = 
     width = max(entries).bit_length() if width is None else width
     if len(set(entries)) == 1:
         return Const(entries[0], width)
-    variable = Signal(src_loc_at=1).name
-    name = "table" if variable == UNNAMED else variable
+    variable = name or Signal(src_loc_at=1).name
+    name = "row" if variable == UNNAMED else variable
     columns = [tuple(entry >> bit & 1 for entry in entries) for bit in range(width)]
-    bits = {column: delay(m, decide(index, column), name=name) for column in dict.fromkeys(columns)}
+    varying = [column for column in dict.fromkeys(columns) if len(set(column)) > 1]
+    stored = delay(m, Cat(decide(index, column) for column in varying), name=name)
+    bits = {column: Const(column[0], 1) for column in columns} | dict(zip(varying, stored))
     return Cat(bits[column] for column in columns)
 
 

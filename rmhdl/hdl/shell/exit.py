@@ -79,7 +79,7 @@ class Exit(wiring.Component):
 
         reading = Signal()
         ending = Signal()  # A block's last beat is the next to be read.
-        beat = Counter(m, timing.out_beats, reading)
+        beat = Counter(m, timing.out_beats, reading, name="beat")
         waiting = Occupancy(m, timing.slots, up=self.commit, down=ending & fetch)
         m.d.comb += reading.eq(waiting.any & fetch)
         m.d.comb += ending.eq(beat.last if timing.out_beats > 1 else waiting.any)
@@ -91,18 +91,16 @@ class Exit(wiring.Component):
             m.d.sync += part.eq(Mux(word_done, 0, part + 1))
         capacity = timing.slots * ceil_div(timing.out_beats, self.beats_per_word)
         words = Queue(m, "words", self.input.data, self.input.valid, reading & word_done, capacity)
-        word = words.ram.fetch(words.head, enable=fetch)
+        held_word = words.ram.read(words.head, fetch, hold)
 
         fetched_part = Signal.like(part, reset_less=True)
         fetched_last = Signal()
         held_part = Signal.like(part, reset_less=True)
         held_last = Signal(reset_less=True)
-        held_word = Signal(len(word), reset_less=True)
         with m.If(fetch):
             m.d.sync += [fetched.eq(waiting.any), fetched_last.eq(ending), fetched_part.eq(part)]
         with m.If(hold):
             m.d.sync += [held.eq(fetched), held_last.eq(fetched_last), held_part.eq(fetched_part)]
-            m.d.sync += held_word.eq(word)
 
         held_notes = self._notes(m, hold, pop=hold & fetched_last)
         beat_data, status = self.present(

@@ -51,7 +51,7 @@ class Intake(wiring.Component):
         payload: Any = self.input.payload
         stepping = Signal()
         may_end = Signal()
-        beat = Counter(m, self.timing.in_beats, stepping)
+        beat = Counter(m, self.timing.in_beats, stepping, name="beat")
         ending = stepping & beat.last
         may_step = self._awake(m, ending) & (may_end | ~beat.last)
         padding, dropping = self._resynchronize(m, stepping, beat.last)

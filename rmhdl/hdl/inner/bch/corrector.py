@@ -57,19 +57,24 @@ class Corrector(Stage):
         valid = delay_flag(m, reading.valid, RAM_LATENCY)
         last = delay_flag(m, reading.last, RAM_LATENCY)
 
-        def mask(start: int, stop: int) -> Value:
-            return delay(m, lookup(m, reading.index, plan.masks(start, stop), plan.width))
+        def mask(name: str, start: int, stop: int) -> Value:
+            masks = plan.masks(start, stop)
+            return delay(
+                m, lookup(m, reading.index, masks, plan.width, name=name), name=f"{name}_d1"
+            )
 
-        in_message = mask(0, plan.message_bits)
+        in_message = mask("in_message", 0, plan.message_bits)
         message = delay(m, corrected & in_message, CORRECT_LATENCY)
         final = [int(word == plan.message_words - 1) for word in range(plan.words)]
         m.d.comb += self.output.data.eq(message)
         m.d.sync += self.output.valid.eq(valid & in_message[0])
-        m.d.sync += self.output.last.eq(valid & delay(m, lookup(m, reading.index, final)))
+        m.d.sync += self.output.last.eq(
+            valid & delay(m, lookup(m, reading.index, final, name="is_final"))
+        )
 
         inside = plan.bch.length - (plan.words - 1) * plan.symbols
         roots = Cat(self.roots[:inside], Mux(last, 0, self.roots[inside:])[: plan.symbols - inside])
-        bad_fill = delay(m, corrected & mask(plan.message_bits, plan.data_bits)).any()
+        bad_fill = delay(m, corrected & mask("in_fill", plan.message_bits, plan.data_bits)).any()
         self._check(m, roots, bad_fill, valid, last)
         return m
 

@@ -48,11 +48,17 @@ class BchEncoder(InnerEncoder):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         plan, width, early = self.plan, self.plan.width, self.early
-        counter = Counter(m, plan.words, self.input.valid)
+        counter = Counter(m, plan.words, self.input.valid, name="word_number")
 
         def in_words(start: int, stop: int) -> Value:
             inside = [int(start <= i < stop) for i in range(plan.words)]
-            return delay(m, lookup(m, counter.index, inside, 1), MASK_LATENCY - 1)
+            name = f"from_word{start}_until{stop}"
+            return delay(
+                m,
+                lookup(m, counter.index, inside, 1, name=name),
+                MASK_LATENCY - 1,
+                name=f"{name}_d1",
+            )
 
         mask = lookup(m, counter.index, plan.masks(0, plan.message_bits), width)
         arrived = delay(m, self.input.data)

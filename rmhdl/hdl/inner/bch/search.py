@@ -109,10 +109,10 @@ class ChienSearch(wiring.Component):
         stepping = self.basis.scaling(step)
         points = [form for i in plan.points for form in self.basis.scaling((j - middle(group)) * i)]
         if plan.wide:  # Sharing with so many points would slow the loop.
-            stepped = linear_map(m, term, stepping, room=LUT_INPUTS - 2)
-            values = linear_map(m, term, points, cycles=TERM_LATENCY + WIRE_LATENCY)
+            stepped = linear_map(m, term, stepping, room=LUT_INPUTS - 2, name=f"stepped{j}")
+            values = linear_map(m, term, points, TERM_LATENCY + WIRE_LATENCY, name=f"values{j}")
         else:
-            scaled = linear_map(m, term, stepping + points)
+            scaled = linear_map(m, term, stepping + points, name=f"scaled{j}")
             stepped, values = (
                 scaled[:bits],
                 delay(m, scaled[bits:], TERM_LATENCY, name=f"values{j}"),
@@ -136,7 +136,7 @@ class ChienSearch(wiring.Component):
         bits = self.plan.bch.field_bits
         factors = [self.basis.scaling(middle(group) * point) for group in self.plan.groups]
         forms = [sum(form << bits * i for i, form in enumerate(row)) for row in zip(*factors)]
-        checks = linear_map(m, Cat(sums), lightest_basis(forms), CHECK_LATENCY)
+        checks = linear_map(m, Cat(sums), lightest_basis(forms), CHECK_LATENCY, name="checks")
         return checks == 0
 
     def _chain(self, m: Module, terms: list[Value]) -> list[Value]:
@@ -146,7 +146,9 @@ class ChienSearch(wiring.Component):
         for before, group in pairwise(plan.groups):
             power = middle(before) - middle(group)
             carried = Cat(
-                linear_map(m, total, self.basis.scaling(power * point), SCALE_LATENCY)
+                linear_map(
+                    m, total, self.basis.scaling(power * point), SCALE_LATENCY, name="carried"
+                )
                 for point, total in zip(plan.points, totals)
             )
             totals = self._sum(m, [*terms[group.start : group.stop], carried])

@@ -92,7 +92,7 @@ class Solver(Stage):
         if self.plan.crowded:
             coming = Cat(head[bits:], next_beyond), delay(m, next_theta, HEAD_LATENCY - 1)
             factor, operands = KaratsubaFactor, coming
-        gamma, discrepancy = factor(m, self.basis), factor(m, self.basis)
+        gamma, discrepancy = factor(m, self.basis, "gamma"), factor(m, self.basis, "discrepancy")
         expanded = discrepancy.expand(head[:bits])
         swap = Signal(reset_less=True)
         slack = self._slack(m, swap, fresh, update=delay(m, begin))
@@ -132,8 +132,8 @@ class Solver(Stage):
         finished = Signal()
         wrapping = delay_flag(m, entering, folding.rows)
         m.d.comb += entering.eq(load | wrapping & ~finished)
-        begin = delay_flag(m, entering)
-        final = Counter(m, folding.iterations, begin).last
+        begin = delay_flag(m, entering, name="beginning")
+        final = Counter(m, folding.iterations, begin, name="iteration").last
         with m.If(entering):
             m.d.sync += finished.eq(final)
         done = delay_flag(m, entering & final, self.latency - (folding.period - folding.rows))
@@ -191,7 +191,9 @@ class Solver(Stage):
         terms = list(chain(*zip(left, right))) if self.plan.crowded else left + right
         if self.plan.folding.pipelined:
             starts = range(0, len(terms), TERMS_PER_PARTIAL)
-            terms = [delay(m, xor_all(terms[i : i + TERMS_PER_PARTIAL])) for i in starts]
+            terms = [
+                delay(m, xor_all(terms[i : i + TERMS_PER_PARTIAL]), name="partial") for i in starts
+            ]
         return xor_all(terms)
 
     def _give(self, m: Module, rows: Value, slack: Value) -> None:

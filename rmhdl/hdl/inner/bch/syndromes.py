@@ -72,7 +72,7 @@ class Syndromes(Stage):
         plan, bits = self.plan, self.plan.bch.field_bits
         accumulated = [j for j in range(1, 2 * plan.bch.t + 1) if j % plan.bch.alphabet]
         forms = [form for j in accumulated for form in self._word_forms(j)]
-        shares = linear_map(m, self.input.data, forms, SHARE_LATENCY)
+        shares = linear_map(m, self.input.data, forms, SHARE_LATENCY, name="shares")
         copies = ceil_div(len(accumulated), SYNDROMES_PER_FLAG)
         valid = flag_copies(m, delay_flag(m, self.input.valid, SHARE_LATENCY - 1), copies)
         last = flag_copies(m, delay_flag(m, self.input.last, SHARE_LATENCY - 1), copies)
@@ -86,8 +86,8 @@ class Syndromes(Stage):
         running = Signal(len(share), name=f"running{j}")
         held = Signal(len(share), reset_less=True, name=f"s{j}")
         step = self.basis.scaling(j * self.plan.symbols)
-        carried = linear_map(m, running, step, room=LUT_INPUTS - 1)
-        total = wire(m, carried ^ share)
+        carried = linear_map(m, running, step, room=LUT_INPUTS - 1, name=f"carried{j}")
+        total = wire(m, carried ^ share, f"total{j}")
         with m.If(last):
             m.d.sync += [running.eq(0), held.eq(total)]
         with m.Elif(valid):
@@ -117,12 +117,16 @@ class Syndromes(Stage):
             power = 1
             while j // power not in held:
                 power *= bch.alphabet
-            offered = delay(m, Mux(turn, held[j // power], 0), OFFER_LATENCY)
+            offered = delay(m, Mux(turn, held[j // power], 0), OFFER_LATENCY, name=f"offer{j}")
             by_power[power].append(offered)
-        chosen = [xor_tree(m, offers, self.plan.gather_latency) for offers in by_power.values()]
+        chosen = [
+            xor_tree(m, offers, self.plan.gather_latency, "chosen") for offers in by_power.values()
+        ]
         images = [
             self.basis.bits_of[bch.field.power(element, power)]
             for power in by_power
             for element in self.basis.elements
         ]
-        return linear_map(m, Cat(chosen), forms_of(images, bits), cycles=CONJUGATE_LATENCY)
+        return linear_map(
+            m, Cat(chosen), forms_of(images, bits), CONJUGATE_LATENCY, name="syndrome"
+        )
