@@ -12,13 +12,14 @@ from tabulate import tabulate
 from ..arguments import MAX_SEED
 from ..codes.factory import code_for, options_for, takers
 from ..codes.registry import CONSTRUCTIONS
-from ..files.config import read_config
+from ..files.config import given_settings
 from ..files.outputs import check_outputs
 from ..files.source import FORMS
 from ..model.code import Code
 from ..model.inner.bases import BASES
 from ..model.options import OPTIONS, Option, flag
 from ..progress import note
+from .no_effect import warning_of_no_effect
 
 Command = Callable[..., Any]
 
@@ -46,9 +47,10 @@ def with_settings(command: Command, type_of: Callable[[Option[Any]], Any] = flag
     @functools.wraps(command)
     def wrapper(config: Path | None, **arguments: Any) -> Any:
         flags = {key: value for key in OPTIONS if (value := arguments.pop(key)) is not None}
-        settings = (read_config(config) if config else {}) | flags
+        settings = given_settings(config) | flags
         check_outputs(arguments | {"config": config, "base": settings.get("base")})
-        return command(settings=settings, **arguments)
+        with warning_of_no_effect(settings):
+            return command(settings=settings, **arguments)
 
     decorated: Command = wrapper
     for option in reversed(OPTIONS.values()):

@@ -16,7 +16,7 @@ from ..files.image_decoder import ImageDecoder
 from ..files.image_diagnosis import sectors_in_a_page
 from ..files.image_rounds import ImageRound, open_rounds
 from ..files.offsets import write_offsets
-from ..files.page_images import ImageLayout, PageSize
+from ..files.page_images import PAGES, ImageLayout, PageSize
 from ..files.runs import Runs
 from ..files.source import FORMS, Source, column_items
 from ..files.transfer import Recovery, decode_dump
@@ -26,7 +26,6 @@ from ..progress import note
 from .common import json_option, print_table, source_options, with_code
 from .page_images import (
     AN_IMAGE,
-    PAGES,
     advice_document,
     find_slip,
     is_image,
@@ -34,6 +33,7 @@ from .page_images import (
     loss_text,
     offsets_of,
     round_options,
+    warn_of_far_skips,
 )
 
 MOST_RUNS_SHOWN = 100
@@ -143,6 +143,7 @@ def decode_images(
     with open_rounds(layout, images, offsets_of(layout, images, offsets, pitch), needed) as rounds:
         if not code.options.crc:
             note("warning: without --crc, a wrong --address gives wrong bytes that nothing flags.")
+        warn_of_far_skips(layout, rounds[0].size // layout.line_bytes)
         fits_better = _more_sectors(rounds)
         decoder = ImageDecoder(layout, rounds, pitch)
         recovery = replace(decoder.decode(output, size), fits_better=fits_better)

@@ -9,14 +9,14 @@ import click
 
 from ..display import counted
 from ..files.config import settings_of
-from ..files.page_images import ImageLayout, encode_image, places_text
+from ..files.page_images import PAGES, ImageLayout, encode_image, places_text
 from ..files.transfer import encode_file
 from ..model.code import Code
 from ..model.options import OPTIONS, Scope
 from ..model.refusal import flag_words
 from ..progress import note
 from .common import json_option, print_json, print_table, with_code
-from .page_images import PAGES, is_image, layout_options
+from .page_images import is_image, layout_options, warn_of_far_skips
 
 IMAGE_OPTIONS = ("page_map", "page_blocks", "rounds")
 """These options leave the levels as they are, but an image is not decoded without them."""
@@ -59,6 +59,7 @@ def encode(
         wrote = f"{counted(lines, 'word line')} of {pages} × {page_size:,} bytes"
         if bad := lines - layout.lines_before(lines):
             wrote += f", {bad:,} of them skipped,"
+        warn_of_far_skips(layout, lines)
         flags |= placing | {"format": format, "skip": [*map(places_text, layout.skipped)]}
         flags |= {key: getattr(code.options, key) for key in IMAGE_OPTIONS}
     command = decode_command(code, output, file, flags)
@@ -90,7 +91,9 @@ def decode_command(code: Code, levels: Path, file: Path, flags: dict[str, Any]) 
     settings = {
         key: value
         for key, value in settings_of(code.options).items()
-        if value != OPTIONS[key].default and OPTIONS[key].scope is Scope.CODE
+        if value != OPTIONS[key].default
+        and OPTIONS[key].scope is Scope.CODE
+        and key != "charge_bits"
     }
     back = levels.with_name(f"{file.stem}.decoded{file.suffix}")
     dump, output = (f"./{path}" if str(path)[0] == "-" else str(path) for path in (levels, back))

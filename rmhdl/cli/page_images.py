@@ -9,22 +9,25 @@ import click
 
 from ..display import counted
 from ..errors import OptionError
-from ..files.forms import SUFFIXES
 from ..files.image_decoder import ImageDecoder
 from ..files.image_diagnosis import slip_text
 from ..files.image_rounds import Offsets
 from ..files.offsets import list_or_file, offsets_text, read_offsets
-from ..files.page_images import MOST_ADDRESS, ImageLayout, PageSize, parse_places
+from ..files.page_images import (
+    MOST_ADDRESS,
+    PAGES,
+    ImageLayout,
+    PageSize,
+    looks_like_image,
+    parse_places,
+)
 from ..files.transfer import Recovery
 from ..model.code import Code
 from ..model.nand.steering import MOST_PITCH
 from ..model.refusal import flag
+from ..progress import note
 from .common import Command
 
-PAGES = "pages"
-"""This is the `--format` of an image."""
-IMAGE_SUFFIXES = (".bin", ".img")
-OTHER_SUFFIXES = (".csv", ".tsv", ".txt", ".lvm", *SUFFIXES)
 AN_IMAGE = "a page image, which takes --page-map, and --format pages or a name in .bin or .img"
 
 
@@ -79,13 +82,19 @@ def is_image(code: Code, path: Path, flags: Mapping[str, Any], format: str | Non
     """Tell whether a file is a page image. If it is not, refuse the `flags` that need one."""
     if format == PAGES and not code.options.page_map:
         raise OptionError("--format pages needs --page-map")
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    seems_so = suffix in IMAGE_SUFFIXES or (flags["page_size"] and suffix not in OTHER_SUFFIXES)
-    if format == PAGES or (code.options.page_map and seems_so and not format):
+    if code.options.page_map and looks_like_image(path, format, flags["page_size"]):
         return True
     if given := [key for key, value in flags.items() if value not in (None, ())]:
         raise OptionError(f"{flag(given[0])} needs {AN_IMAGE}")
     return False
+
+
+def warn_of_far_skips(layout: ImageLayout, places: int) -> None:
+    if layout.skipped and layout.skipped[0].start >= places:
+        note(
+            f"rmhdl: warning: --skip has no effect here: the image has only "
+            f"{counted(places, 'word line')}, counted from 0"
+        )
 
 
 def offsets_of(

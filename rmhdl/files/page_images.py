@@ -21,9 +21,14 @@ from ..model.symbols import ceil_div
 from ..progress import progress
 from ..text import quoted
 from .atomic import replacing
+from .forms import SUFFIXES
 from .messages import messages_of, read_chunks
 from .transfer import Encoding
 
+PAGES = "pages"
+"""This is the `--format` of an image."""
+IMAGE_SUFFIXES = (".bin", ".img")
+OTHER_SUFFIXES = (".csv", ".tsv", ".txt", ".lvm", *SUFFIXES)
 MOST_PAGE_BYTES = 1 << 20
 MOST_ADDRESS = (1 << ADDRESS_BITS) - 1
 MARKER_BYTES = 2
@@ -65,6 +70,12 @@ class PageSize(NamedTuple):
 
     def __str__(self) -> str:
         return str(self.main) if self.spare is None else f"{self.main}+{self.spare}"
+
+
+def looks_like_image(path: Path, form: str | None, page_size: PageSize | None) -> bool:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    is_named_so = suffix in IMAGE_SUFFIXES or (bool(page_size) and suffix not in OTHER_SUFFIXES)
+    return form == PAGES if form else is_named_so
 
 
 def parse_places(text: str) -> range:
