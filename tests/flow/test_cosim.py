@@ -107,7 +107,9 @@ def test_a_planted_fault_is_a_mismatch(fault):
 def test_a_core_that_ignores_reset_after_power_on_is_a_mismatch():
     verilog = bundle("short")["short_encoder.v"].replace("~aresetn", "(~aresetn && now < 2)")
     verilog = with_fault(verilog, "m_axis_tvalid", "good")
-    assert first_mismatch(Core(code_named("short"), "encoder"), verilog).cycle > 10
+    mismatch = first_mismatch(Core(code_named("short"), "encoder"), verilog)
+    before = mismatch.stretch.between(2, mismatch.cycle - 1)
+    assert not before.inputs["aresetn"].all()
 
 
 @pytest.mark.slow
