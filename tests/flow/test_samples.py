@@ -74,4 +74,4 @@ def test_a_real_word_lines_vectors_are_short_and_raise_every_status():
         ports, traces = sample_of(code, role)
         assert missing_statuses(role, traces) == [], role
         size += len(Vectors(ports, 0, traces).text)
-    assert size < 12e6
+    assert size < 15e6  # With 5 MB of Verilog, the bundle is then within 20 MB.
