@@ -60,6 +60,26 @@ def test_the_estimate_for_ranks_counts_the_word_lines_that_leave_the_converter()
 
 
 @pytest.mark.parametrize(
+    "options, line_shift, counted", [({"t": 25, "rounds": 1}, 0.08, 5e-5), ({"t": 8}, 0.18, 1.2e-3)]
+)
+def test_the_estimate_for_rounds_counts_shifts_too_rare_to_be_drawn(options, line_shift, counted):
+    """`ber` counts these rates, in runs too long to repeat here."""
+    code = make_code("balanced", levels=4, page_map="1-2", data_bytes=64, crc=16, **options)
+    errors = rank_errors(code, Disturbed(Gaussian(0.04), line_shift=line_shift), 1)(code)
+    assert more_than(errors)[code.t] == pytest.approx(counted, rel=0.3)
+
+
+def test_the_estimate_for_ideal_thresholds_counts_what_whole_steps_cannot_follow():
+    channel, code = Disturbed(Gaussian(0.055), line_shift=0.1), PlainCode(4, 512, 3)
+    tally = PlainChain(code, channel, 4).send(4000, np.random.default_rng(1))["oracle"]
+    still, estimate = (
+        more_than(plain_errors("oracle", cells, 4, 4)(code))[3]
+        for cells in (channel.channel, channel)
+    )
+    assert 2 * still < tally.failed / 4000 == pytest.approx(estimate, rel=0.4)
+
+
+@pytest.mark.parametrize(
     ("flags", "complaint"),
     [
         ({"program_errors": 1.5}, "--program-errors must be from 0 to 1"),

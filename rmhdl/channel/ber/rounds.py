@@ -9,7 +9,7 @@ from ...batch.nand import BatchNand
 from ...model.code import Code
 from ...model.nand.scrambler import ADDRESS_BITS
 from ...model.nand.steering import guide, steer
-from ...model.reader import LEAST_CHARGE
+from ...model.reader import ERASED_CHARGE, LEAST_CHARGE
 from ..models.interface import Channel, ChargeChannel
 from .chains import RankChain, Tally, random_bits, tally_of
 from .chip import SimulatedChip, WordLineChain, look_up
@@ -81,6 +81,7 @@ class RoundsChain(WordLineChain, RankChain):
             guiding = np.stack(misses, 2)[:, guide(len(misses))]
             so_far = zip(np.stack(tried, 1).tolist(), guiding.tolist())
             tried.append(np.array([steer(*line, share, pitch, soft).retry for line in so_far]))
+        charges[misses[0][..., 0] + settings.due(1) < settings.fewest_programmed] = ERASED_CHARGE
         senses = settings.rounds * len(settings.read_levels)
         return charges.reshape(-1, self.code.cells)[: len(cells)], [senses] * len(lines)
 

@@ -10,17 +10,19 @@ from ....model.code import Code
 from ....model.constructions.balanced import BalancedCode
 from ....model.constructions.dense import DenseCode
 from ...ber.plain import PlainCode, cell_errors, thresholds
-from ...ber.rounds import rank_chain
-from ...ber.schemes import USUAL_POLICY, ReadPolicy
+from ...ber.schemes import USUAL_POLICY, ReadPolicy, reading_bits
+from ...ber.shifts import has_reader, is_coarse
+from ...models.converter import Converter
+from ...models.disturbed import Disturbed
 from ...models.interface import ChargeChannel
 from . import cuts, dense, groups
-from .counts import COUNTS, MOST, BlockErrors, add, capped, poisson, repeated
+from .counts import MOST, BlockErrors, add, capped, poisson, repeated
+from .readers import added_errors
 
-ROUNDS = 8
-ROUND_BLOCKS = 64
-TAIL_SHARE = 0.1
 LINE_SHIFTS = np.linspace(-11, 11, 177)
 """These shifts, in σ, reach past the lowest target."""
+PHASES = np.array([-2, -1, 0, 1, 2]) / 5
+"""A shift may leave the levels so far, in steps, from their usual places among the charges."""
 
 ESTIMATES = ByModel[Callable[[Any, ChargeChannel, int], BlockErrors]](
     {BalancedCode: cuts.block_errors, DenseCode: dense.block_errors, Code: groups.block_errors}
@@ -31,15 +33,40 @@ def rank_errors(
     code: Code, channel: ChargeChannel, seed: int, policy: ReadPolicy = USUAL_POLICY
 ) -> BlockErrors:
     """Estimate the errors of `code`, and of all codes that differ from it only in t and CRC."""
-    full = ESTIMATES.of(code)(code, channel, seed)
+    bits, lines, weights = reading_bits(code), [channel], np.ones(1)
+    if is_coarse(code) and channel.line_sigma(code.levels):
+        shifts, weights = _phases(channel, code.levels, bits)
+        lines = [_Shifted(channel, shift) for shift in shifts]
+    full = [ESTIMATES.of(code)(code, line, seed) for line in lines]
 
     def errors(code: Code) -> np.ndarray:
-        chances = full(code)
-        if code.options.senses or code.options.page_map:
+        chances = np.average([of_line(code) for of_line in full], 0, weights)
+        if has_reader(code):
             chances = add(chances, added_errors(code, channel, policy, seed))
-        return add(chances, clipped_errors(code, channel, code.charge_bits))
+        return add(chances, clipped_errors(code, channel, bits))
 
     return errors
+
+
+class _Shifted(Disturbed):
+    """These are the cells of a word line with a given shift, as its converter sees them."""
+
+    def __init__(self, channel: ChargeChannel, shift: float) -> None:
+        super().__init__(channel)
+        self.shift = shift
+
+    def converter(self, bits: int) -> Converter:
+        usual = self.channel.converter(bits)
+        return Converter(usual.low - self.shift, usual.high - self.shift, bits)
+
+
+def _phases(channel: ChargeChannel, levels: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
+    """List what is left of a word line's shift once its whole steps are followed, with weights."""
+    step = channel.converter(bits).step
+    spread = min(1, channel.line_sigma(levels) / step)  # From one step up, all are as likely.
+    bell = np.exp(-(LINE_SHIFTS**2) / 2)
+    nearest = abs((spread * LINE_SHIFTS[:, None] - PHASES + 0.5) % 1 - 0.5).argmin(axis=1)
+    return step * PHASES, np.bincount(nearest, bell, len(PHASES))
 
 
 def clipped_errors(code: Code | PlainCode, channel: ChargeChannel, charge_bits: int) -> np.ndarray:
@@ -61,30 +88,6 @@ def clipped_errors(code: Code | PlainCode, channel: ChargeChannel, charge_bits: 
     return capped(np.exp(-(LINE_SHIFTS**2) / 2) @ chances)
 
 
-def added_errors(code: Code, channel: ChargeChannel, policy: ReadPolicy, seed: int) -> np.ndarray:
-    """Count the wrong bits that senses or rounds add to a full reading. A gain counts as none."""
-    chain, rng, added = rank_chain(code, channel, policy), np.random.default_rng(seed), []
-    for _ in range(ROUNDS):
-        _, levels = chain.write(ROUND_BLOCKS, rng)
-        cells, sent = chain.read(levels, rng), chain.codec.words(levels)
-        full, sensed = (
-            (chain.codec.words(charges) != sent).sum(axis=1)
-            for charges in (cells, chain.sense(cells, rng)[0])
-        )
-        added.append((sensed - full).clip(0))
-    return _with_tail(np.concatenate(added))
-
-
-def _with_tail(counts: np.ndarray) -> np.ndarray:
-    """The largest counts give way to a geometric tail of the same mean, which has no end."""
-    start = int(np.quantile(counts, 1 - TAIL_SHARE))
-    beyond = counts[counts >= start] - start
-    mean = (beyond.sum() + 1) / len(beyond)  # One is added, in case there were none.
-    at_least = len(beyond) * (mean / (1 + mean)) ** COUNTS
-    body = np.bincount(counts[counts < start], minlength=start)
-    return capped(np.r_[body, -np.diff(at_least, append=0)])
-
-
 def plain_errors(
     scheme: str,
     channel: ChargeChannel,
@@ -93,17 +96,19 @@ def plain_errors(
     fixed_age: float | None = None,
 ) -> BlockErrors:
     """Estimate the errors of plain codes of so many levels. On one word line, cells err
-    independently. Fixed thresholds do not follow that line's shift, so its shifts are summed."""
-    sigma = channel.line_sigma(levels) if scheme == "fixed" else 0.0
-    shifts = LINE_SHIFTS if sigma else np.zeros(1)
-    weights = np.exp(-(shifts**2) / 2)
-    cells = [
-        cell_errors(scheme, channel, levels, charge_bits, fixed_age, z * sigma) for z in shifts
-    ]
+    independently, so its shifts are summed: whole, or as far as the thresholds cannot follow."""
+    sigma, shifts, weights = channel.line_sigma(levels), np.zeros(1), np.ones(1)
+    if sigma and scheme == "fixed":
+        shifts, weights = sigma * LINE_SHIFTS, np.exp(-(LINE_SHIFTS**2) / 2)
+    elif sigma:
+        shifts, weights = _phases(channel, levels, charge_bits)
+    cells = [cell_errors(scheme, channel, levels, charge_bits, fixed_age, at) for at in shifts]
 
     def errors(code: PlainCode) -> np.ndarray:
         lines = [repeated(cell, code.cells_per_block) for cell in cells]
         chances = np.average(lines, 0, weights)
-        return chances if sigma else add(chances, clipped_errors(code, channel, charge_bits))
+        if scheme == "fixed":
+            return chances
+        return add(chances, clipped_errors(code, channel, charge_bits))
 
     return errors

@@ -30,6 +30,7 @@ from ....batch import batch_codec
 from ....model.constructions.balanced import BalancedCode
 from ...ber.chains import random_bits
 from ...ber.plain import best_thresholds
+from ...ber.schemes import reading_bits
 from ...models.interface import ChargeChannel
 from .counts import COUNTS, MOST, BlockErrors, add, capped, poisson
 
@@ -75,7 +76,7 @@ class BalancedErrors:
 
 def block_errors(code: BalancedCode, channel: ChargeChannel, seed: int) -> BlockErrors:
     # A small sector's body grows with t.
-    for_share = cache(partial(BalancedErrors, channel, code.levels, code.charge_bits))
+    for_share = cache(partial(BalancedErrors, channel, code.levels, reading_bits(code)))
     return lambda code: for_share(code.share).block(extra_cells(code, seed))
 
 
