@@ -149,6 +149,6 @@ def _raw_text(rate: float) -> str:
 
 def _floor_text(row: ErrorRate) -> str:
     if not (interval := row.get("floor_interval")):
-        return "-" if "floor" in row else ""
+        return "not known" if "floor" in row else ""
     floor, (low, high) = row.get("floor"), interval
-    return f"{floor:.1e} ({low:.1e} to {high:.1e})" if floor else "no trapping set failed"
+    return f"{floor:.1e} ({low:.1e} to {high:.1e})"

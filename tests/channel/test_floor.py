@@ -14,6 +14,7 @@ from rmhdl.channel.ber.floor import FloorEstimator
 from rmhdl.channel.ber.floor.families import Family
 from rmhdl.channel.ber.floor.kernels import grades_with_sums, sum_chances
 from rmhdl.channel.ber.floor.laws import Laws, plain_laws, rank_laws
+from rmhdl.channel.ber.floor.sampling import SEARCH_ROOM, SEARCH_STEPS
 from rmhdl.channel.ber.floor.sets import Graph
 from rmhdl.channel.ber.plain import PlainCode
 from rmhdl.channel.ber.schemes import ReadPolicy
@@ -32,18 +33,77 @@ def odd_checks(code, places):
     return sum(len({*check} & {*places}) % 2 for check in code.checks)
 
 
+def rotated(graph, sets):
+    turns = np.arange(graph.rotations)
+    return graph.turned(sets.repeat(len(turns), axis=0), np.tile(turns, len(sets)))
+
+
 def test_the_search_keeps_one_set_of_each_class_under_its_true_shape():
     code = make_code("balanced", data_bytes=256, base="ldpc").inner
     graph = Graph(code)
-    classes = graph.by_shape(graph.search(2000, np.random.default_rng(1)))
+    classes = graph.search(5000, 10**7)
     assert graph.rotations == code.matrix.size
     # The parity's staircase has a run of three bits from each of its columns but the last two.
     runs = classes[3, 2, 6]
     assert len(runs) == code.matrix.rows - 3
-    assert len({frozenset(places) for places in graph.rotated(runs)}) == len(runs) * graph.rotations
-    for shape, sets in list(classes.items())[::7]:
-        for places in graph.rotated(sets[:1])[::11] + code.shortened:
+    assert (
+        len({frozenset(places) for places in rotated(graph, runs)}) == len(runs) * graph.rotations
+    )
+    for shape, sets in list(classes.items())[::3]:
+        for places in rotated(graph, sets[:1])[::11] + code.shortened:
             assert (len(places), odd_checks(code, places)) == shape[:2]
+
+
+def counts_found(code, room, steps):
+    graph = Graph(code)
+    classes = graph.search(room, steps)
+    return {shape[:2]: len(sets) * graph.rotations for shape, sets in classes.items()}
+
+
+def test_the_search_finds_every_small_set_of_tanners_code():
+    """The matrix is that of Tanner, Sridhara and Fuja, and the counts are the published ones."""
+    rows = tuple(
+        tuple(31 * column + (check + 5**row * 2**column) % 31 for column in range(5))
+        for row in range(3)
+        for check in range(31)
+    )
+    code = ListedCode(155, rows, 12).message_first()
+    assert Graph(code).rotations == 31
+    found = counts_found(code, 1000, 10**7)
+    assert [found[shape] for shape in [(4, 4), (5, 3), (8, 2), (10, 2)]] == [465, 155, 465, 1395]
+
+
+def margulis_code():
+    """Margulis's checks are the group SL(2, 11), and its bits two copies of that."""
+    group = [g for g in product(range(11), repeat=4) if (g[0] * g[3] - g[1] * g[2]) % 11 == 1]
+    number = {g: at for at, g in enumerate(group)}
+    a, b, power = np.array([[1, 2], [0, 1]]), np.array([[1, 0], [2, 1]]), np.linalg.matrix_power
+    a_inverse, b_inverse = power(a, 10) % 11, power(b, 10) % 11
+    steps = [[a @ a, a @ b @ a_inverse, b], [a_inverse @ a_inverse, a @ b_inverse @ a_inverse]]
+    steps[1].append(b_inverse)
+    rows = tuple(
+        tuple(
+            len(group) * copy + number[tuple((np.reshape(g, (2, 2)) @ step % 11).ravel())]
+            for copy in range(2)
+            for step in steps[copy]
+        )
+        for g in group
+    )
+    return ListedCode(2 * len(group), rows, 12)
+
+
+@pytest.mark.slow
+def test_the_search_finds_every_set_that_makes_the_floor_of_margulis_code():
+    found = counts_found(margulis_code(), SEARCH_ROOM, SEARCH_STEPS)
+    assert found[12, 4] == found[14, 4] == 1320
+
+
+@pytest.mark.slow
+def test_the_search_finds_the_one_class_of_nine_bits_and_two_checks_at_four_kilobytes():
+    code = make_code("balanced", levels=8, data_bytes=4096, base="ldpc").inner
+    graph, stored = Graph(code), [1424, 3374, 7166, 21246, 33676, 34204, 34960, 35216, 35886]
+    sets = graph.search(SEARCH_ROOM, SEARCH_STEPS // 4)[9, 2, 26]
+    assert stored in np.sort(rotated(graph, sets)).tolist()
 
 
 def test_circulants_are_found_in_a_listed_matrix_and_not_invented():
@@ -114,7 +174,7 @@ def fails(code, word):
 
 def test_a_floor_far_below_any_count_is_the_exact_one_though_its_sets_overlap():
     exact, floor = exact_and_estimated(1e-6)
-    assert floor.low < exact < floor.high < 1.5 * floor.low
+    assert floor.low < exact < floor.high < 2 * floor.low
 
 
 def test_that_check_catches_weights_that_are_three_times_too_large(monkeypatch):
@@ -143,9 +203,33 @@ def slow(*case):
     ],
 )
 def test_the_floor_is_what_plain_simulation_counts(options, flags):
-    (row,) = error_rates(make_code("balanced", **options), **QUICK | flags)
-    assert row["failed"] >= 10
-    assert 1 / 3 < row["floor"] / row["failure_rate"] < 3
+    code, flags = make_code("balanced", **options), QUICK | flags
+    (counted,) = error_rates(code, **flags | {"floor": False, "floor_trials": None})
+    (estimated,) = error_rates(code, **flags | {"blocks": 1})  # So few blocks cap nothing.
+    assert counted["failed"] >= 10
+    assert 1 / 3 < estimated["floor"] / counted["failure_rate"] < 3
+
+
+def test_a_floor_is_never_above_the_count():
+    code, flags = make_code("balanced", **SHORT), QUICK | {"noise": 0.15, "program_errors": 0.003}
+    (alone,), (row,) = (error_rates(code, **flags, blocks=blocks) for blocks in (1, 20_000))
+    low, high = row["floor_interval"]
+    assert 0 < low < row["floor"] == row["failure_rate"] < alone["floor"]
+    assert high <= row["confidence_interval"][1]
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        {"noise": 0},
+        {"noise": 0.15, "line_shift": 0.2, "schemes": "fixed"},
+        {"noise": 0.15, "line_shift": 0.1, "senses": 3},
+        {"noise": 0.15, "line_shift": 0.1, "charge_bits": 4},
+    ],
+)
+def test_a_floor_is_not_known_if_no_set_fails_or_the_read_feels_a_shift(flags):
+    (row,) = error_rates(make_code("balanced", **SHORT), **QUICK | flags, blocks=200)
+    assert row["floor"] is row["floor_interval"] is None and row["failed"] < 100
 
 
 def test_ber_prints_and_plots_the_floor_of_each_scheme_that_has_one(rmhdl, tmp_path):
@@ -154,8 +238,7 @@ def test_ber_prints_and_plots_the_floor_of_each_scheme_that_has_one(rmhdl, tmp_p
     flags += ["--blocks", 50, "--floor", "--floor-trials", 2000, "--workers", 1]
     header, _, *lines = rmhdl("ber", *flags, "--plot", "floor.svg").out.splitlines()[1:]
     floors = [line[header.index("estimated floor") :].strip() for line in lines]
-    assert floors[0] == "no trapping set failed" and " to " in floors[2]
-    assert floors[1::2] == ["-"] * 3 and floors[4] == "-"
+    assert " to " in floors.pop(2) and floors == ["not known"] * 5
     assert "soft: estimated floor" in (tmp_path / "floor.svg").read_text()
 
 

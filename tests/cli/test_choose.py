@@ -43,6 +43,22 @@ def test_an_estimate_that_flatters_is_overruled_by_simulation(rmhdl, monkeypatch
     assert document["simulated"]["failed"] < 0.02 * document["simulated"]["blocks"]
 
 
+def test_a_refuted_estimate_promises_nothing_below_the_count(rmhdl, monkeypatch):
+    monkeypatch.setattr(choice, "rank_errors", lambda *_: lambda code: np.eye(200)[0])
+    document = rmhdl("choose", *ONE, *LOOSE, "--target", 1e-9, "--json").json
+    assert document["codes"] == [] and "far below its count" in document["notes"][1]
+
+
+@pytest.mark.parametrize("flags", [("--base", "bch", "--start", "tracked"), ("--base", "ldpc:32")])
+def test_where_no_estimate_allows_for_the_shift_only_the_count_is_promised(rmhdl, flags):
+    flags += ("--levels", 4, "--data-bytes", 256, "--senses", 4, "--noise", 0.04, "--json")
+    flags += ("--line-shift", 0.02, *ONE)
+    (row,) = rmhdl("choose", *flags, "--target", 0.05).json["codes"]
+    assert (row["basis"], row["failure_rate"]) == ("simulated", row["simulated_bound"])
+    document = rmhdl("choose", *flags, "--target", 1e-4).json
+    assert document["codes"] == [] and "No estimate allows for" in document["notes"][1]
+
+
 def test_it_says_when_plain_thresholds_do_better(rmhdl):
     options = ("choose", *ONE, "--construction", "gray", "--cells", 8, "--noise", 0.03)
     steady, drifting = rmhdl(*options), rmhdl(*options, "--shift", -0.6)

@@ -12,7 +12,9 @@ from ...model.code import Code
 from ...model.options import Options
 from ...plan.factory import has_cores
 from ...progress import progress
+from ..ber.chains import Tally
 from ..ber.plain import THRESHOLD_SCHEMES, PlainCode
+from ..ber.shifts import has_reader
 from ..ber.sweep import Point, failure_interval, simulate
 from ..workers import Workers
 from .candidates import Ladder, ladders, strongest_t, t_of, with_t
@@ -25,10 +27,14 @@ from .findings import (
     AnyCode,
     Finding,
     Goal,
+    as_counted,
     total_luts,
 )
 from .held_out import table_bound
 from .trials import Trials
+
+MOST_HOPEFUL = 3
+"""An estimate is refuted by a count whose whole interval is this many times higher."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,8 @@ class Outcome:
     """With pages, an ordinary controller was simulated under the densest code's inner code."""
     table_bound: float | None = None
     """With best targets, this bound on the densest code's losses allows for the table's size."""
+    unestimated: tuple[str, ...] = ()
+    """For these reasons, some codes were held to their counts alone."""
 
 
 class Search(Goal):
@@ -56,7 +64,10 @@ class Search(Goal):
         with_a_t = [ladder for ladder in candidates if ladder[0].t is not None]
         with progress("constructions", len(candidates)) as advance:
             for found in workers.map(self.climb, with_a_t, len(with_a_t)):
-                findings += found
+                for finding in found:
+                    if reason := self.unestimated(finding.code):
+                        finding = self._by_count(finding.code, None, reason, blocks, workers)
+                    findings.append(finding)
                 advance(1)
             for ladder in candidates:
                 if ladder[0].t is None and (channel := self.channel_for("rank", ladder[0]).analog):
@@ -76,7 +87,8 @@ class Search(Goal):
             retry = self._retry(codes[0].code, blocks, workers)
         bound = table_bound(self, codes[0].code, blocks, workers) if codes else None
         smallest = min(too_large, key=total_luts, default=None)
-        return Outcome(codes, plain, nearest, smallest, retry, bound)
+        reasons = dict.fromkeys(found.unestimated for found in findings if found.unestimated)
+        return Outcome(codes, plain, nearest, smallest, retry, bound, tuple(reasons))
 
     def climb(self, ladder: Ladder) -> list[Finding[Code]]:
         """More levels share the same window, so a code that loses all blocks ends the climb."""
@@ -98,8 +110,7 @@ class Search(Goal):
         finding = strengthen(code)
         if self.meets(finding) and (checked := self.with_crc(finding.code)) is not finding.code:
             finding = strengthen(checked)
-        sensed = code.options.senses or code.options.page_map
-        return replace(finding, basis="extrapolation") if sensed else finding
+        return replace(finding, basis="extrapolation") if has_reader(code) else finding
 
     def _strengthen(
         self,
@@ -125,19 +136,37 @@ class Search(Goal):
             code = stronger
 
     def _confirm(self, findings: list[Finding[Code]], blocks: int, workers: Workers) -> None:
-        """Simulate the densest code. One that is seen to miss the target gives way."""
+        """Simulate the densest code. One that is seen to miss the target gives way, and an
+        estimate that is seen to be far too hopeful is not trusted again for that code."""
         while self.channel.analog and (ranked := self.ranked(findings)):
             best, code = ranked[0], ranked[0].code
             if best.check:
                 return
             seen = replace(best, check=(tally := self.simulate(code, blocks, workers)))
-            if failure_interval(tally)[0] > self.target:
+            if (low := failure_interval(tally)[0]) > MOST_HOPEFUL * best.failure_rate:
+                reason = f"The estimate for {code.title} was far below its count."
+                seen = self._by_count(code, tally, reason, blocks, workers)
+            elif low > self.target:
                 seen = replace(seen, failure_rate=tally.failed / blocks, basis="simulated")
                 if t_of(code) < strongest_t(code, self.settings) and (
                     stronger := with_t(code, t_of(code) + 1)
                 ):
                     findings.append(self.assess(stronger))
             findings[findings.index(best)] = seen
+
+    def _by_count(
+        self, code: Code, tally: Tally | None, reason: str, blocks: int, workers: Workers
+    ) -> Finding[Code]:
+        """Raise t until a count shows that the code meets the target, or has no failure left."""
+        most = strongest_t(code, self.settings)
+        while True:
+            tally = tally or self.simulate(code, blocks, workers)
+            finding, t = as_counted(code, tally, reason), t_of(code)
+            if self.meets(finding) or not tally.failed or t >= most:
+                return finding
+            if not (stronger := with_t(code, min(most, t + 1 + t // 4))):
+                return finding
+            code, tally = stronger, None
 
     def _timed(self, finding: Finding[Code], blocks: int, workers: Workers) -> Finding[Code]:
         """Simulate a code that has not been yet, as only that tells its rounds."""
@@ -167,6 +196,8 @@ class Search(Goal):
                 if channel and levels <= channel.most_levels:
                     errors = plain_errors(scheme, channel, levels, bits, self.policy.fixed_age)
                     findings.append(self._strengthen(scheme, code, errors, PlainCode.at_t, most))
+                    if findings[-1].failure_rate > HOPELESS and findings[-1].code.t == 1:
+                        break
             best[scheme] = next(iter(self.ranked(findings)), None)
         return best
 

@@ -13,7 +13,8 @@ from ...plan.area import estimated_luts
 from ..ber.chains import Tally
 from ..ber.plain import PlainCode
 from ..ber.schemes import CHIP_BITS, USUAL_POLICY, ReadPolicy, reading_bits
-from ..ber.sweep import Floor, Point, simulate
+from ..ber.shifts import feels_shift, has_reader
+from ..ber.sweep import Floor, Point, failure_interval, simulate
 from ..models.interface import Channel
 from ..placement.placed import placed_for
 from ..results import Basis
@@ -42,6 +43,13 @@ class Finding(Generic[AnyCode]):
     """The check is the code's simulation on the channel, if it had one."""
     floor: Floor | None = None
     """An LDPC code has its floor estimated once nothing quicker has ruled it out."""
+    unestimated: str | None = None
+    """This sentence says why the code is held to its count alone."""
+
+
+def as_counted(code: Code, tally: Tally, reason: str) -> Finding[Code]:
+    """Promise no more than the top of a count's interval."""
+    return Finding("rank", code, failure_interval(tally)[1], "simulated", tally, None, reason)
 
 
 def total_luts(code: Code | PlainCode) -> int:
@@ -86,6 +94,20 @@ class Goal:
         if self.settings.get("page_map"):
             return CHIP_BITS
         return self.settings.get("charge_bits") or MOST_PLAIN_LEVEL_BITS
+
+    def unestimated(self, code: Code) -> str | None:
+        """Say why no estimate holds for a code on this channel, if none does."""
+        channel = self.channel_for("rank", code).analog
+        if not channel or not feels_shift(code, channel):
+            return None
+        if code.t is None:
+            return (
+                "No estimate allows for --line-shift when a code with no t is read by --senses, "
+                "--page-map or few --charge-bits."
+            )
+        if has_reader(code) and self.policy.tracked:
+            return "No estimate allows for --line-shift with --start tracked."
+        return None
 
     def meets(self, finding: Finding) -> bool:
         return finding.failure_rate <= self.target

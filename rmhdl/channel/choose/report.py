@@ -57,6 +57,9 @@ def uber_text(row: ChosenCode, channel: str) -> str:
 def conclusions(search: Search, choice: Outcome, shown: Sequence[ChosenCode]) -> list[str]:
     """Say what was chosen, how it stands against plain thresholds, and how far to trust it."""
     lines = _chosen(search, choice) if choice.codes else [_nothing(search, choice)]
+    if choice.unestimated:
+        lines += choice.unestimated
+        lines.append("Such a code is promised only what was counted, and more --blocks show more.")
     lines += [_against(choice, scheme) for scheme in choice.plain]
     if choice.retry:
         lines.append(_against_retry(search, choice.codes[0], choice.retry))
@@ -118,8 +121,8 @@ def _extrapolated(choice: Outcome) -> list[str]:
         ]
     else:
         lines = [
-            "Any lower rate is an extrapolation from worse channels. It would miss an error floor, "
-            "which such codes can have, and it promises nothing; more --blocks show more."
+            "Any lower rate is an extrapolation from worse channels. The code's error floor is "
+            "not known, so it promises nothing; more --blocks show more."
         ]
     if with_a_t := next((found.code for found in choice.codes if found.code.t is not None), None):
         lines.append(f"With --base {with_a_t.options.base} it would be {_summary(with_a_t)}.")
@@ -127,8 +130,6 @@ def _extrapolated(choice: Outcome) -> list[str]:
 
 
 def _floor_text(floor: Floor) -> str:
-    if not floor.rate:
-        return "0, as no trapping set failed"
     return f"{floor.rate:.1e} ({floor.low:.1e} to {floor.high:.1e})"
 
 

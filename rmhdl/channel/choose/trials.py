@@ -8,7 +8,8 @@ from itertools import takewhile
 from ...codes.factory import try_code
 from ...model.code import Code
 from ...model.inner.ldpc.sparse import SparseCode
-from ..ber.floor import has_floor, rank_floor
+from ..ber.floor import floor_against, has_floor, within
+from ..ber.floor.laws import rank_laws
 from ..ber.llr_fit import fitted_if_it_helps
 from ..ber.sweep import Point, failure_interval
 from ..models.interface import ChargeChannel
@@ -17,7 +18,7 @@ from .candidates import Ladder, strengths
 from .estimates import clipped_errors
 from .estimates.counts import more_than
 from .estimates.waterfall import extrapolated_rate
-from .findings import LOWEST_ESTIMATE, Finding, Goal
+from .findings import LOWEST_ESTIMATE, Finding, Goal, as_counted
 
 GLANCE_BLOCKS = 64
 
@@ -75,6 +76,8 @@ class Trials:
         return next(filter(self.goal.meets, checked), None) or self._check(codes[-1])
 
     def _may_meet(self, code: Code) -> bool:
+        if self.goal.unestimated(code):  # A count shows no rate below that of one block.
+            return self.goal.target * self.blocks > 1 and not self.glance(code)
         return not self.glance(code) and self.goal.meets(self.extrapolate(code))
 
     def _glance(self, code: Code) -> Finding[Code] | None:
@@ -94,22 +97,21 @@ class Trials:
         floor's interval to the extrapolated waterfall."""
         goal = self.goal
         tally = goal.simulate(code, self.blocks, self.workers)
-        seen, bound = tally.failed / tally.blocks, failure_interval(tally)[1]
-        floor = None
-        if has_floor(code.inner) and failure_interval(tally)[0] <= goal.target:
-            floor = rank_floor(
-                code,
-                self.channel,
-                goal.policy,
-                goal.floor_trials,
-                goal.seed,
-                self.workers,
-                goal.target,
-            )
-        lowest, highest = (floor.rate, floor.high) if floor else (0.0, 0.0)
-        if lowest <= bound <= goal.target:
+        seen, (low, bound) = tally.failed / tally.blocks, failure_interval(tally)
+        if reason := goal.unestimated(code):
+            return as_counted(code, tally, reason)
+        floor, highest = None, 0.0
+        if has_floor(code.inner) and low <= goal.target:
+            laws = rank_laws(code, self.channel, goal.policy, goal.seed)
+            trials = goal.floor_trials, goal.seed, self.workers
+            floor = within(floor_against(goal.target, code, laws, *trials), tally)
+            # Whatever the floor is, a block needs a wrong bit to be lost.
+            highest = floor.high if floor else laws.wrong_bits
+            if not floor and highest > goal.target:
+                return as_counted(code, tally, f"The error floor of {code.title} is not known.")
+        if bound <= goal.target:
             return Finding("rank", code, bound, "simulated", tally, floor)
-        if seen > goal.target and seen >= lowest:
+        if seen > goal.target:
             return Finding("rank", code, seen, "simulated", tally, floor)
         rate = max(seen, min(1.0, self.extrapolate(code).failure_rate + highest))
         return Finding("rank", code, rate, "extrapolation", tally, floor)

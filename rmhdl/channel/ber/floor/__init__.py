@@ -8,12 +8,14 @@ from ....model.code import Code
 from ....model.inner.interface import Inner
 from ....model.inner.ldpc.sparse import SparseCode
 from ....progress import progress
-from ...models.interface import Channel, ChargeChannel
+from ...models.interface import Channel
 from ...workers import Workers
+from ..chains import Tally
 from ..plain import PlainCode
-from ..schemes import ReadPolicy
-from ..sweep import Floor, Row
-from .laws import plain_laws, rank_laws
+from ..schemes import KNOWING_SCHEMES, ReadPolicy
+from ..shifts import feels_shift, is_coarse
+from ..sweep import Floor, Row, failure_interval
+from .laws import Laws, plain_laws, rank_laws
 from .sampling import TASK_TRIALS, FloorEstimator
 
 TRIALS = 100_000
@@ -42,33 +44,45 @@ def with_floors(
     with workers.pool(trials // TASK_TRIALS) as pool, progress("floors", len(rows)) as advance:
         estimator = FloorEstimator(code.inner, trials, seed, pool)
         for row in rows:
-            channel, floor = row.channel.analog, None
-            # Where most blocks fail anyway, no trial could tell what its set had done.
-            if channel and 2 * row.tally.failed <= row.tally.blocks:
-                if row.scheme == "rank":
-                    floor = estimator.floor(rank_laws(code, channel, policy, seed))
-                elif isinstance(row.code, PlainCode) and row.scheme in CELL_BY_CELL_SCHEMES:
-                    laws = plain_laws(row.scheme, row.code, code, channel, policy, seed)
-                    floor = estimator.floor(laws)
-            found.append(replace(row, floor=floor))
+            laws = _laws_of(row, code, policy, seed)
+            found.append(replace(row, floor=laws and within(estimator.floor(laws), row.tally)))
             advance(1)
     return found
 
 
-def rank_floor(
-    code: Code,
-    channel: ChargeChannel,
-    policy: ReadPolicy,
-    trials: int,
-    seed: int,
-    workers: Workers,
-    target: float,
-) -> Floor:
+def _laws_of(row: Row, code: Code, policy: ReadPolicy, seed: int) -> Laws | None:
+    """Find the laws of a row's bits, unless trials under them could not tell its floor."""
+    channel = row.channel.analog
+    # Where most blocks fail anyway, no trial could tell what its set had done.
+    if not channel or 2 * row.tally.failed > row.tally.blocks:
+        return None
+    # A read that feels a word line's shift has its floor on lines too rare to be sampled.
+    if row.scheme == "rank":
+        return None if feels_shift(code, channel) else rank_laws(code, channel, policy, seed)
+    follows = row.scheme in KNOWING_SCHEMES and not is_coarse(code)
+    if row.scheme not in CELL_BY_CELL_SCHEMES or (channel.line_sigma(code.levels) and not follows):
+        return None
+    assert isinstance(row.code, PlainCode)
+    return plain_laws(row.scheme, row.code, code, channel, policy, seed)
+
+
+def within(floor: Floor | None, tally: Tally) -> Floor | None:
+    """A floor is a part of all failures, so it is held to their count, or to their bound."""
+    if floor is None:
+        return None
+    low, high = failure_interval(tally)
+    counted = tally.failed / tally.blocks or high
+    lowest = floor.low if floor.rate <= counted else min(floor.low, low)
+    return Floor(min(floor.rate, counted), lowest, min(floor.high, high))
+
+
+def floor_against(
+    target: float, code: Code, laws: Laws, trials: int, seed: int, workers: Workers
+) -> Floor | None:
     """Estimate one floor, but stop early if it clearly meets or misses the target."""
 
     def settled(floor: Floor) -> bool:
-        return floor.low > target or 0 < floor.high * CLEAR_MARGIN < target
+        return floor.low > target or floor.high * CLEAR_MARGIN < target
 
     with workers.pool(trials // TASK_TRIALS) as pool:
-        laws = rank_laws(code, channel, policy, seed)
         return FloorEstimator(code.inner, trials, seed, pool).floor(laws, settled)

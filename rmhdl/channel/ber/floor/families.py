@@ -33,13 +33,16 @@ class Family:
         self.trials, self.failures = np.zeros((2, self.bits * self.span + 1))
 
     def enlist(self, graph: Graph, most_sets: int) -> None:
-        """Take the rotations of as many classes as make `most_sets`, and begin their count anew."""
+        """Take up to `most_sets` sets, spread over all classes, and begin their count anew."""
         from .kernels import sum_chances
 
-        taken = self.classes[: max(1, most_sets // graph.rotations)]
-        sets = graph.rotated(taken)
-        sets = sets[:: max(1, len(sets) // most_sets)]
-        self.scale = len(self.classes) * graph.rotations / max(1, len(sets))
+        total = len(self.classes) * graph.rotations
+        taken = np.arange(total)
+        if total > most_sets:
+            taken = np.random.default_rng(0).choice(total, most_sets, replace=False)
+        classes, turns = np.divmod(taken, graph.rotations)
+        sets = graph.turned(self.classes[classes], turns)
+        self.scale = total / len(taken)
         """The family has about this many sets for each that is enlisted."""
         # Sets with as many places under each law have the same chances. Each such mix has a row.
         law_of, shares = self.laws.law_of, self.laws.shares

@@ -6,79 +6,11 @@ from ....batch.inner.ldpc_kernel import compiled
 
 
 @compiled
-def grow(
-    checks_of: np.ndarray,
-    bits_of: np.ndarray,
-    degrees: np.ndarray,
-    appeals: np.ndarray,
-    luck: np.ndarray,
-    most_odd: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Grow a set of bits for each row of `luck`, from a random bit, through its odd checks.
-
-    The walks take the rows of `appeals` in turn. A bit that would add d odd checks joins with a
-    chance in proportion to the entry d past the row's middle. The rows of `checks_of` and `bits_of`
-    end at -1. Return, as [walk, step], the bit that joined, or -1 once the walk has ended, and the
-    number of odd checks after it.
-    """
-    bits, most_degree = checks_of.shape
-    joined, odd_counts = np.full(luck.shape, -1, np.int32), np.zeros(luck.shape, np.int32)
-    closes = np.zeros(bits, np.intp)  # A bit has this many of the odd checks.
-    inside = np.zeros(bits, np.bool_)
-    odd = np.empty(most_odd + most_degree, np.intp)
-    candidates = np.empty(len(odd) * bits_of.shape[1], np.intp)
-    reached = np.empty(len(candidates))
-    for walk in range(len(luck)):
-        appeal = appeals[walk % len(appeals)]
-        bit, count = int(luck[walk, 0] * bits), 0
-        for step in range(luck.shape[1]):
-            if step:
-                found, total = 0, 0.0
-                for check in odd[:count]:
-                    for other in bits_of[check]:
-                        if other < 0:
-                            break
-                        if not inside[other]:
-                            added = degrees[other] - 2 * closes[other]
-                            total += appeal[most_degree + added] / closes[other]
-                            candidates[found], reached[found] = other, total
-                            found += 1
-                if not found:
-                    break
-                bit = candidates[_first_reaching(reached, luck[walk, step] * total)]
-            inside[bit] = True
-            for check in checks_of[bit, : degrees[bit]]:
-                at = 0
-                while at < count and odd[at] != check:
-                    at += 1
-                change = 1 if at == count else -1
-                count += change
-                odd[at] = check if change > 0 else odd[count]
-                _add(closes, bits_of[check], change)
-            joined[walk, step], odd_counts[walk, step] = bit, count
-            if count > most_odd:
-                break
-        for check in odd[:count]:
-            _add(closes, bits_of[check], -1)
-        for bit in joined[walk]:
-            inside[bit] = False
-    return joined, odd_counts
-
-
-@compiled
 def _first_reaching(rising: np.ndarray, value: float) -> int:
     at = 0
     while rising[at] < value:
         at += 1
     return at
-
-
-@compiled
-def _add(counts: np.ndarray, places: np.ndarray, change: int) -> None:
-    for place in places:
-        if place < 0:
-            break
-        counts[place] += change
 
 
 @compiled

@@ -24,7 +24,7 @@ from ...models.interface import ChargeChannel
 from ...models.readout import Readout
 from ..plain import PlainCode, gray_labels
 from ..rounds import rank_chain
-from ..schemes import KNOWING_SCHEMES, ReadPolicy, plain_read, reading_bits
+from ..schemes import ReadPolicy, plain_read, reading_bits
 
 SAMPLED_CELLS = 1 << 20
 MOST_BLOCKS = 1 << 12
@@ -46,6 +46,12 @@ class Laws(NamedTuple):
     """Entry [tier, place] is the law of a bit, which depends on its plane and part of the block."""
     shares: np.ndarray
     """Each tier has this share of the blocks."""
+
+    @property
+    def wrong_bits(self) -> float:
+        """A block has this many wrong bits on average."""
+        wrong = self.chances[:, : self.chances.shape[1] // 2].sum(axis=1)
+        return float(self.shares @ wrong[self.law_of].sum(axis=1))
 
     def reading(self, grades: np.ndarray) -> Reading:
         """Return what the decoder is given for these grades, if the codeword is all zeros."""
@@ -94,12 +100,10 @@ def rank_laws(code: Code, channel: ChargeChannel, policy: ReadPolicy, seed: int)
 def plain_laws(
     scheme: str, plain: PlainCode, code: Code, channel: ChargeChannel, policy: ReadPolicy, seed: int
 ) -> Laws:
-    """Find the laws of `plain`, which is read through the same converter as `code`."""
+    """Find the laws of `plain`, which is read through the same converter as `code`, on a word
+    line that has not shifted."""
     bits, planes = reading_bits(code), plain.level_bits
-    readout, shifts = channel.readout(plain.levels, bits), None
-    if scheme not in KNOWING_SCHEMES:
-        shifts = readout.shifts(MOST_BLOCKS, np.random.default_rng(seed))
-    probes = _Probes(readout, shifts, 1 if shifts is None else len(shifts))
+    probes = _Probes(channel.readout(plain.levels, bits), None, 1)
     got = plain_read(scheme, plain, channel, bits, policy.fixed_age)(probes.charges)
     probed = _values(quantize_llrs(got) if got.dtype.kind == "f" else (got, None), planes)
     expected = probes.expected(probed, np.arange(plain.levels)[None], _half(probed))

@@ -1,6 +1,6 @@
 """The error floor of an LDPC code is estimated from its trapping sets, by importance sampling.
 
-1. Sets with few odd checks are grown on the graph, and sorted into families by their shape.
+1. Sets with few odd checks are enumerated on the graph, and sorted into families by their shape.
 2. A *trial* plants a bad reading of one set in a random block, and runs the real decoder. A few
    trials tell which families trap it. The sets that it is left in join the families.
 3. The families that matter share the remaining trials. Each failure counts as the chance of its
@@ -32,12 +32,15 @@ from .families import Family, Plant
 from .laws import Laws
 from .sets import MOST_BITS, Graph, Shape
 
-WALKS_A_TRIAL = 4
-TASK_WALKS = 10_000
+SEARCH_ROOM, SEARCH_STEPS = 600_000, 600_000_000
+FULL_SEARCH_TRIALS = 20_000
+"""With fewer trials than these, the search is cut short too."""
 TASK_TRIALS = 512
+PLANTS_A_BLOCK = 8
+"""Drawing a block takes as long as decoding it, so each serves this many trials."""
 TRIALS_A_FAMILY = 400
 FAMILY_LIMITS = (40, 160)
-SCOUTED_SETS = 256
+SCOUTED_SETS = 1024
 """Until the families that matter are known, each enlists only this many sets."""
 SCOUTING_ROUNDS, SCOUTING_TRIALS = 4, 8
 SORTING_ROUNDS, COUNTING_ROUNDS = 8, 16
@@ -45,8 +48,11 @@ MOST_EXPLORED = 0.2
 """A family's trials past its frontier are at most this share of all trials within frontiers."""
 NEGLIGIBLE = 1e-4
 """A family is dropped if its rate seems to be under this share of the greatest."""
-MOST_SETS = 1 << 20
+MOST_SETS, FEWEST_SETS = 1 << 20, 1 << 13
+"""Once the first is used up, a family enlists a sample of the second, which stands for it all."""
 ENOUGH_FAILURES = 4000
+PRECISE = 2
+"""Trials stop once the ends of the interval are within this factor."""
 WEIGHED_AT_ONCE = 256
 
 
@@ -56,34 +62,29 @@ class FloorEstimator:
     def __init__(self, inner: Inner, trials: int, seed: int, pool: Pool) -> None:
         assert isinstance(inner, SparseCode)
         self.inner, self.trials, self.seed, self.pool = inner, trials, seed, pool
-        self.graph = Graph(inner)
-        graph, starts = pickle.dumps(self.graph), range(0, WALKS_A_TRIAL * trials, TASK_WALKS)
-        found = []
-        with progress("search for trapping sets", len(starts)) as advance:
-            for sets in pool(_search, ((graph, seed, start) for start in starts)):
-                found += sets
-                advance(1)
-        self.classes = self.graph.by_shape(found)
+        self.graph, self.classes = _searched(inner, min(1, trials / FULL_SEARCH_TRIALS) ** 2)
         self.most_families = int(np.clip(trials // TRIALS_A_FAMILY, *FAMILY_LIMITS))
 
-    def floor(self, laws: Laws, settled: Callable[[Floor], bool] | None = None) -> Floor:
-        """Estimate the floor under these laws. The trials stop once the answer is `settled`."""
+    def floor(self, laws: Laws, settled: Callable[[Floor], bool] | None = None) -> Floor | None:
+        """Estimate the floor under these laws, which is not known if no trial fails. The trials
+        stop once the answer is precise, or `settled`."""
         rounds = SORTING_ROUNDS + COUNTING_ROUNDS
         with progress("rounds of trials", rounds) as advance:
             run = _Run(self, laws)
             run.scout(self.classes, self.most_families)
-            for _ in range(SORTING_ROUNDS):
+            for done in range(1, SORTING_ROUNDS + 1):
                 run.sample(self.trials // rounds // 2)
+                if done % 2 == 0:
+                    run.harvest(self.most_families // 8)
                 advance(1)
-            trapped = self.graph.by_shape(map(np.array, run.trapped.values()))
-            run.scout(trapped, self.most_families // 2)
             run.narrow()
             for done in range(1, COUNTING_ROUNDS + 1):
                 run.sample(self.trials // rounds)
                 advance(1)
                 if len(run.failed) >= ENOUGH_FAILURES:
                     break
-                if settled and done % 4 == 0 and settled(floor := run.floor()):
+                floor = run.floor() if done % 4 == 0 else None
+                if floor and (floor.high < PRECISE * floor.low or (settled and settled(floor))):
                     return floor
             return run.floor()
 
@@ -128,6 +129,11 @@ class _Run:
             self._try(new, [SCOUTING_TRIALS * family.scouting() for family in new])
             new = [family for family in new if family.frontier >= 0]
 
+    def harvest(self, most_new: int) -> None:
+        """Scout the sets that the decoder has been left in since the last harvest."""
+        trapped, self.trapped = self.trapped, defaultdict(list)
+        self.scout(self.graph.by_shape(map(np.array, trapped.values())), most_new)
+
     def sample(self, trials: int) -> None:
         """Share trials among the families and their sums, as they demand.
 
@@ -153,9 +159,9 @@ class _Run:
         least, room = NEGLIGIBLE * max(known.values(), default=0), MOST_SETS
         self.families, self.failed = {}, []
         for shape in sorted(known, key=lambda shape: -known[shape] / len(families[shape].classes)):
-            if families[shape].rates().sum() > least and room > 0:
+            if families[shape].rates().sum() > least:
                 family = self.families[shape] = families[shape]
-                family.enlist(self.graph, room)
+                family.enlist(self.graph, max(room, FEWEST_SETS))
                 room -= len(family.sets)
 
     def _try(self, families: Sequence[Family], expected: Iterable[np.ndarray]) -> None:
@@ -181,23 +187,20 @@ class _Run:
             for places in trapped:
                 self.trapped[len(places)].append(places + self.graph.shortened)
 
-    def floor(self) -> Floor:
+    def floor(self) -> Floor | None:
         from scipy.special import gammaincinv
 
         from .kernels import add_densities
 
+        if not self.failed:
+            return None
         densities = np.zeros(len(self.failed))
         for at in range(0, len(self.failed), WEIGHED_AT_ONCE):
             grades = np.array(self.failed[at : at + WEIGHED_AT_ONCE]).T.copy()
             for family in self.families.values():
-                density = np.trim_zeros(family.density, "b")
+                density = np.trim_zeros(family.density, "b") / family.scale
                 add_densities(family.sets, grades, density, densities[at:][:WEIGHED_AT_ONCE])
-        tail = (1 - CONFIDENCE) / 2
-        if not len(densities):  # A few failures could have been missed at a sum that has had one.
-            tried = [family.density[family.seen] for family in self.families.values()]
-            least = min((some[some > 0].min(initial=np.inf) for some in tried), default=np.inf)
-            return Floor(0.0, 0.0, float(-np.log(tail) / least))
-        weights = 1 / densities
+        weights, tail = 1 / densities, (1 - CONFIDENCE) / 2
 
         def quantile(weights: np.ndarray, share: float) -> float:
             spread = np.average(weights, weights=weights / weights.max())
@@ -211,9 +214,12 @@ class _Run:
 _unpickled = lru_cache(maxsize=2)(pickle.loads)
 
 
-def _search(task: tuple[bytes, int, int]) -> list[np.ndarray]:
-    graph, *seed = task
-    return _unpickled(graph).search(TASK_WALKS, np.random.default_rng(seed))
+@lru_cache(maxsize=1)
+def _searched(inner: SparseCode, effort: float) -> tuple[Graph, dict[Shape, np.ndarray]]:
+    """The search depends on neither the seed nor the channel, so the latest is kept."""
+    with progress("search for trapping sets", 1):
+        graph = Graph(inner)
+        return graph, graph.search(int(effort * SEARCH_ROOM), int(effort * SEARCH_STEPS))
 
 
 def _trials(
@@ -222,14 +228,18 @@ def _trials(
     """Return the trials that failed, their blocks, and the small sets that they ended in."""
     pickled, plants, seed = task
     bench: _Bench = _unpickled(pickled)
-    law_of = bench.laws.law_of[[plant.tier for plant in plants]]
-    usual = bench.sampler.draw(law_of, np.random.default_rng(seed)).astype(np.uint8)
-    grades = usual.copy()
+    tiers = np.array([plant.tier for plant in plants])
+    turns = np.argsort(np.argsort(tiers, kind="stable")) // PLANTS_A_BLOCK
+    (tiers, _), block_of = np.unique([tiers, turns], axis=1, return_inverse=True)
+    usual = bench.sampler.draw(bench.laws.law_of[tiers], np.random.default_rng(seed))
+    usual = usual.astype(np.uint8)
+    grades = usual[block_of]
     for block, plant in zip(grades, plants):
         block[plant.places] = plant.grades
     errors = bench.errors(grades)
     failed = np.flatnonzero(errors.any(axis=1))
     # A block that fails without its set belongs to the waterfall.
-    failed = failed[~bench.errors(usual[failed]).any(axis=1)]
+    doubted, among = np.unique(block_of[failed], return_inverse=True)
+    failed = failed[~bench.errors(usual[doubted]).any(axis=1)[among]]
     trapped = [np.flatnonzero(errors[block]) for block in failed]
     return failed, grades[failed], [places for places in trapped if len(places) <= MOST_BITS]

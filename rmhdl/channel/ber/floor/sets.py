@@ -4,20 +4,16 @@ An (a, b) set has a bits, and b checks that hold an odd number of them. If the m
 circulants, every rotation of a set is another, so the search keeps one set of each such class.
 """
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ....model.inner.ldpc.circulants import bit_reversal
+from ....model.inner.ldpc.listed import ListedCode
 from ....model.inner.ldpc.sparse import SparseCode
 
 MOST_BITS = 20
-GREEDS = np.linspace(0.7, 2.5, 10)
-"""A walk is so many powers of e less likely to take a bit for each odd check that it adds."""
-SLACK = 4
-"""A set is kept if it has at most this many more odd checks than the best set of its size."""
 
 
 class Shape(NamedTuple):
@@ -28,56 +24,50 @@ class Shape(NamedTuple):
     @property
     def cost(self) -> int:
         """Before the decoder has been asked, the sets of least cost are the likeliest to trap."""
-        return self.bits + 2 * self.odd_checks
+        from .search import ODD_COST
+
+        return self.bits + ODD_COST * self.odd_checks
 
 
 class Graph:
     """A set is a row of places, which count the shortened bits."""
 
     def __init__(self, code: SparseCode) -> None:
+        from .search import Tables
+
         self.shortened, self.length = code.shortened, code.shortened + code.length
         checks_of: list[list[int]] = [[] for _ in range(self.length)]
         for number, check in enumerate(code.checks):
             for place in check:
                 checks_of[place].append(number)
-        self.bits_of, self.checks_of = _padded(code.checks), _padded(checks_of)
-        self.orbits = _orbits(self.bits_of, self.length)
+        degrees = np.array([len(checks) for checks in checks_of])
+        bits_of = _padded([sorted(check, key=degrees.__getitem__) for check in code.checks])
+        self.checks_of = _padded(checks_of)
+        # A file's circulants show only in its own order of columns.
+        listed = code.listed_places if isinstance(code, ListedCode) else range(self.length)
+        self.orbits = _orbits(bits_of, np.array(listed))
         """Each row lists the places that rotation takes into each other, in turn."""
         self.column, self.index = np.divmod(np.argsort(self.orbits.ravel()), self.rotations)
-        self._marks = np.random.default_rng(0).integers(1 << 58, size=self.orbits.shape)
+        marks = np.random.default_rng(0).integers(1, 1 << 58, size=self.orbits.shape)
+        self._tables = Tables(self.checks_of, bits_of, degrees, self.column, self.index, marks)
 
     @property
     def rotations(self) -> int:
         return self.orbits.shape[1]
 
-    def search(self, walks: int, rng: np.random.Generator) -> list[np.ndarray]:
-        """Grow sets at random, and return those with few odd checks, an array for each size."""
-        from .kernels import grow
+    def search(self, room: int, steps: int) -> dict[Shape, np.ndarray]:
+        """Enumerate the classes of least cost, until there are `room` or the steps are spent."""
+        from .search import enumerate_sets
 
-        degrees, most = (self.checks_of >= 0).sum(axis=1), self.checks_of.shape[1]
-        appeals = np.exp(-GREEDS[:, None] * np.arange(-most, most + 1).clip(-100, 100))
-        # On its way to a small trapping set, a walk passes sets with about this many odd checks.
-        most_odd = math.comb(math.ceil(degrees.mean()) + 1, 2)
-        luck = rng.random((walks, MOST_BITS))
-        joined, odd = grow(self.checks_of, self.bits_of, degrees, appeals, luck, most_odd)
-        found = []
-        for size in range(1, MOST_BITS + 1):
-            # A set whose last bit added odd checks traps less than the set before it.
-            kept = (joined[:, size - 1] >= 0) & (odd[:, size - 1] <= odd[:, max(size - 2, 0)])
-            if kept.any():
-                kept &= odd[:, size - 1] <= odd[kept, size - 1].min() + SLACK
-                found.append(self.distinct(joined[kept, :size]))
-        return found
+        seeds = self.orbits[:, 0]
+        return self.by_shape(enumerate_sets(self._tables, seeds, MOST_BITS, room, steps))
 
     def distinct(self, sets: np.ndarray) -> np.ndarray:
         """Keep the first set of each class, in their order."""
-        columns, indices = self.column[sets], self.index[sets]
-        # A class is known by a hash of its set, turned so that a bit of its first column is at 0.
-        rows, origins = np.nonzero(columns == columns.min(axis=1, keepdims=True))
-        turned = (indices[rows] - indices[rows, origins, None]) % self.rotations
-        hashes = np.full(len(sets), np.iinfo(np.int64).max)
-        np.minimum.at(hashes, rows, self._marks[columns[rows], turned].sum(axis=1))
-        return sets[np.sort(np.unique(hashes, return_index=True)[1])]
+        from .search import class_keys
+
+        keys = class_keys(self._tables, np.ascontiguousarray(sets, np.int32))
+        return sets[np.sort(np.unique(keys, return_index=True)[1])]
 
     def by_shape(self, found: Iterable[np.ndarray]) -> dict[Shape, np.ndarray]:
         """Sort arrays of sets by shape, with one set of each class."""
@@ -98,11 +88,11 @@ class Graph:
         for key, first in zip(*np.unique(keys, return_index=True)):
             yield Shape(sets.shape[1], int(odd[first]), int(edges[first])), sets[keys == key]
 
-    def rotated(self, sets: np.ndarray) -> np.ndarray:
-        """List every rotation of the sets that is wholly stored, by its places in a word."""
-        turns = np.arange(self.rotations)[:, None]
-        indices = (self.index[sets][:, None] + turns) % self.rotations
-        places = self.orbits[self.column[sets][:, None], indices].reshape(-1, sets.shape[1])
+    def turned(self, sets: np.ndarray, turns: np.ndarray) -> np.ndarray:
+        """Rotate each set by its turn. List those that are wholly stored, by places in a word."""
+        places = self.orbits[
+            self.column[sets], (self.index[sets] + turns[:, None]) % self.rotations
+        ]
         return (places[places.min(axis=1) >= self.shortened] - self.shortened).astype(np.uint32)
 
 
@@ -113,13 +103,15 @@ def _padded(rows: Sequence[Sequence[int]]) -> np.ndarray:
     return table
 
 
-def _orbits(bits_of: np.ndarray, length: int) -> np.ndarray:
-    """Find the largest circulants that the matrix is made of, in plain or in bit-reversed order."""
+def _orbits(bits_of: np.ndarray, listed: np.ndarray) -> np.ndarray:
+    """Find the largest circulants that the matrix is made of, in plain or in bit-reversed order,
+    when its columns are taken as they are `listed`."""
+    length = len(listed)
     marks = np.r_[np.random.default_rng(0).integers(1 << 40, size=length), 0]
     checks = np.unique(marks[bits_of].sum(axis=1))
     for size in (size for size in range(length, 1, -1) if length % size == 0):
         for order in [np.arange(size), *[bit_reversal(size)] * (size.bit_count() == 1)]:
-            orbits, moved = np.arange(0, length, size)[:, None] + order, marks.copy()
+            orbits, moved = listed.reshape(-1, size)[:, order], marks.copy()
             moved[orbits] = marks[np.roll(orbits, 1, axis=1)]
             if np.array_equal(np.unique(moved[bits_of].sum(axis=1)), checks):
                 return orbits

@@ -32,6 +32,8 @@ class ListedCode(SparseCode):
         self._equations = _echelon(rows)
         self._places = [place for place in range(length) if place not in self._equations]
         self.dimension = len(self._places)
+        self.listed_places: Sequence[int] = range(length)
+        """Each column of the file is at this place of a word."""
 
     @property
     def checks(self) -> Checks:
@@ -45,7 +47,9 @@ class ListedCode(SparseCode):
         """Return the same code, with the columns of the parity moved to the end."""
         moved = {old: new for new, old in enumerate([*self._places, *self._equations])}
         rows = tuple(tuple(moved[place] for place in row) for row in self.rows)
-        return ListedCode(self.length, rows, self.iterations, self.llr_table)
+        code = ListedCode(self.length, rows, self.iterations, self.llr_table)
+        code.listed_places = [moved[place] for place in self.listed_places]
+        return code
 
     def encode(self, message: Sequence[int]) -> list[int]:
         bits = [0] * self.length
