@@ -149,6 +149,11 @@ def test_targets_that_are_truly_quiet_are_not_smoothed_away(saved):
     assert rates(saved(drawn(200, sigmas=sigmas)))[0]["targets"] == [1, 6, 13, 17]
 
 
+def test_cells_that_never_err_still_get_the_widest_gaps(saved):
+    rows = drawn(20, sigmas=np.full(7, 1e-9)) + np.c_[np.zeros((280, 2)), np.linspace(0, 1e-3, 280)]
+    assert rates(saved(rows), schemes="oracle")[0]["targets"] == [0, 2, 4, 6]
+
+
 @pytest.mark.parametrize("construction", ["gray", "dense"])
 def test_one_set_of_targets_serves_all_ages(saved, construction):
     code = make_code(construction, cells=6, data_bytes=32, t=8)

@@ -11,16 +11,18 @@ from typing import Any, Literal, TypeVar, cast
 import numpy as np
 
 from ...model.code import Code
+from ...progress import note
 from ..models.cells import Cells, NoisyCells
 from ..models.converter import Converter
 from ..models.disturbed import Disturbed, MisprogrammedCells
 from ..models.interface import Channel, ChargeChannel
-from ..models.measured import Measured, Stated
+from ..models.measured import Measured, Stated, numbers_text
 from ..results import TableUsage
 from .smoothing import Tails, counted_tails
 from .survey import HALVES, Aim, Survey, usable_targets
 
 TAIL = 0.025
+"""Each end of a 95% interval leaves out this much."""
 
 AnyChannel = TypeVar("AnyChannel", bound=Channel)
 View = Literal["held out", "in sample", "better", "worse"]
@@ -176,7 +178,10 @@ def _independent_swaps(histograms: np.ndarray) -> float:
 def best_placed(sources: list[Measured | Stated]) -> list[Placed]:
     """Give the ages of one table their best targets, or refuse a table that is too small."""
     ages, surveys = tuple(dict.fromkeys(source.age for source in sources)), {}
-    usable_targets(sources[0], ages)
+    first = sources[0]
+    usable = usable_targets(first, ages)
+    if isinstance(first, Measured) and len(sparse := np.setdiff1d(first.table.targets, usable)):
+        note(f"--targets best passes over targets with too few readings: {numbers_text(sparse)}")
     return [Placed(source, ages, surveys) for source in sources]
 
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-REACH = 4
+REACH, NEAR_SPREADS = 4, 5
 """Neighbours lie within so many targets, and their means within so many of the target's spreads."""
 TREND_WIDTH = 2
+"""A trend weighs the neighbours by a bell whose σ is so many targets."""
 CHANCE_ERRORS = 3
 """A target leaves the trend only if it lies more than so many standard errors from it."""
 POOLED_CELLS = 2000
@@ -21,7 +22,7 @@ KERNEL = 0.17
 SCORES = np.linspace(-60, 60, 961)
 """A shape is tabulated at these distances from its mean, in spreads."""
 LEAST_SPREAD = 0.25
-LEAST_CHANCE = 1e-300
+"""A spread is a mean absolute deviation, in bins. Strays move that less than they move σ."""
 
 
 class Tails(NamedTuple):
@@ -52,7 +53,7 @@ def smooth_tails(histograms: np.ndarray, targets: np.ndarray) -> Tails:
     spread = spread.clip(LEAST_SPREAD)
 
     apart = abs(np.subtract.outer(*[np.arange(len(targets))] * 2))
-    near = (apart <= REACH) & (abs(mean - mean[:, None]) <= 1.25 * REACH * spread[:, None])
+    near = (apart <= REACH) & (abs(mean - mean[:, None]) <= NEAR_SPREADS * spread[:, None])
     weights = near * np.exp(-((apart / TREND_WIDTH) ** 2) / 2)
     mean = _toward_trend(mean, mean_error, targets, weights)[:, None]
     spread = np.exp(_toward_trend(np.log(spread), spread_error / spread, targets, weights))[:, None]
@@ -69,6 +70,8 @@ def smooth_tails(histograms: np.ndarray, targets: np.ndarray) -> Tails:
         np.exp([np.interp(at, SCORES, tail) for at, tail in zip(edges, np.log(shapes @ kernel))])
         for kernel in (_kernel(), _kernel().T)
     )
+    # Past the scores a tail still falls, so that of two wide gaps the wider is better.
+    below, above = below / (edges / SCORES[0]).clip(1), above / (edges / SCORES[-1]).clip(1)
     below[:, 0] = above[:, -1] = 0  # The converter clips.
     below[:, -1] = above[:, 0] = 1
     return Tails(below, above)
@@ -95,6 +98,6 @@ def _toward_trend(
     """Move each value onto a line through its neighbours', unless it clearly lies off that line."""
     weights = weights / weights.sum(axis=1, keepdims=True)
     offsets = targets - (weights @ targets)[:, None]
-    slope = (weights * offsets) @ values / (weights * offsets**2).sum(axis=1).clip(LEAST_CHANCE)
+    slope = (weights * offsets) @ values / (weights * offsets**2).sum(axis=1).clip(1e-300)
     off = values - weights @ values - slope * offsets.diagonal()
     return values - off * ((CHANCE_ERRORS * errors) ** 2 / (off**2).clip(1e-30)).clip(max=1)
