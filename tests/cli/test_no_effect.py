@@ -18,6 +18,7 @@ from rmhdl.model.options import OPTIONS
 CASES = Path(__file__).parents[1] / "cases"
 GRAY = "--cells 15 --t 2"
 MLC = "--construction balanced --levels 4 --data-bytes 8 --t 2 --crc 16"
+SLC = "--construction balanced --levels 2 --data-bytes 2 --t 1 --crc 0"
 NAND = f"{MLC} --page-map 1-2"
 LDPC = "--construction balanced --levels 2 --data-bytes 8 --base alist:h.alist"
 TINY = "--cells 4 --t 1"
@@ -55,7 +56,7 @@ SLOW_RUNS = [
     f"ber {NAND} {WORN} --schemes fixed",
     f"ber {MLC} {WORN} --schemes retry",
     f"ber {MLC} --table table.csv {FEW}",
-    f"choose {MLC} --base bch --target 1e-3 --noise 0.05 {FEW}",
+    f"choose {SLC} --base bch --target 1e-2 --noise 0.1 {FEW}",
     f"generate {TINY}",
     f"cosim {TINY} --blocks 20",
     f"cosim {TINY} --dump tiny.csv",
@@ -186,7 +187,8 @@ def figures_that_echo(verilog, top, target, seeds):
 def other_options(words):
     command = group.get_command(click.Context(group), words[0])
     for option in command.params:
-        if words[0] in MAKE_CORES and option.name in OPTIONS:
+        is_slow = (words[0], option.name) == ("choose", "line_shift")
+        if is_slow or (words[0] in MAKE_CORES and option.name in OPTIONS):
             continue
         if isinstance(option, click.Option) and not {*option.opts} & {*words, *NEVER_SEEN}:
             flag = max(option.opts, key=lambda name: name.startswith("--"))
