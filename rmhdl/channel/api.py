@@ -10,7 +10,7 @@ from ..arguments import MAX_SEED, FileName, file_name, one_of, whole_number
 from ..codes.factory import code_for, options_for
 from ..errors import OptionError
 from ..files.atomic import replacing
-from ..files.config import config_text, read_config
+from ..files.config import config_text, given_settings
 from ..files.outputs import check_outputs
 from ..model.code import Code, require_code
 from ..model.inner.bases import with_file
@@ -123,7 +123,7 @@ def choose(
     """
     channel, settings = split_flags(flags)
     config, output = file_name("config", config), file_name("output", output)
-    settings = (read_config(config) if config else {}) | settings
+    settings = given_settings(config) | settings
     base = settings.get("base", Options.base.default)
     check_outputs({"output": output, "config": config, "table": channel.table, "base": base})
     if output and not isinstance(base, str):

@@ -1,5 +1,6 @@
 """A round of NAND reads has one list of offsets, or a CSV file with a row for each word line."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -41,6 +42,9 @@ def _rows(path: Path) -> Iterator[tuple[int, list[int]]]:
             has_begun = True
             yield number, row
         elif words[0].casefold().startswith("addr") and not has_begun:
+            levels = [*map(int, re.findall("[0-9]{1,3}", line))]
+            if levels != sorted(levels):
+                raise line_error(path, number, "the offsets must go from the lowest read level up")
             stray = None
         else:
             complaint = f"{quoted(line.strip())} is no address and offsets"

@@ -235,6 +235,11 @@ def test_offsets_are_read_as_people_save_them(decode, text):
     assert (result.status, result.back) == (0, TEXT)
 
 
+def test_offsets_in_another_order_are_refused(decode):
+    Path("again.csv").write_text("address,offset2,offset1\n1,0,0,0,0,0,0,-1\n")
+    assert "lowest read level up" in decode(SLIPPED, GOOD[:LINE], "--offsets", "again.csv").err
+
+
 @pytest.mark.parametrize(
     ("flags", "complaint"),
     [

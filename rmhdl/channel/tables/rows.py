@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from unicodedata import normalize
 
 import numpy as np
 
@@ -186,9 +187,10 @@ def _read_labels(grid: Grid, column: int) -> list[str]:
     numbers: dict[str, int] = {}
 
     def number(name: str) -> int | None:
-        if name and numbers.setdefault(name.casefold(), len(labels)) == len(labels):
+        key = normalize("NFKC", name).casefold()
+        if name and numbers.setdefault(key, len(labels)) == len(labels):
             labels.append(name)
-        return numbers.get(name.casefold())
+        return numbers.get(key)
 
     if first and column not in grid.words and all(name and not is_number(name) for name in first):
         grid.words[column] = Words("a name", number)

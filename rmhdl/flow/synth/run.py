@@ -4,7 +4,6 @@ import gzip
 import hashlib
 import json
 import re
-import tempfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import OptionError, RmhdlError
-from ...files.atomic import replacing, write_files
+from ...files.atomic import replacing, scratch_directory, write_files
 from ...progress import note
 from ..tools import ToolError, cache_dir, run_tool
 from . import routing
@@ -37,8 +36,8 @@ def synthesize_verilog(
         raise OptionError(f"{top!r} is no Verilog identifier")
     entries = [_cache_entry(verilog, top, family, seed) for seed in seeds]
     results = []
-    with tempfile.TemporaryDirectory(prefix="rmhdl-") as scratch:
-        directory, netlist = Path(scratch), None
+    with scratch_directory() as directory:
+        netlist = None
         for seed, entry in zip(seeds, entries):
             figures = _cached(entry)
             if figures is None:
