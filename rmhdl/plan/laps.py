@@ -39,6 +39,11 @@ class Laps:
         return self.groups and ceil_div(self.groups * self.cells, self.lanes)
 
     @property
+    def whole_block(self) -> bool:
+        """This is true if every block is one lap."""
+        return self._block_beats == self.beats
+
+    @property
     def restarts(self) -> bool:
         """This is true if a block may end within a lap."""
         if self._block_beats is None:

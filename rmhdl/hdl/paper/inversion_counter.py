@@ -7,7 +7,8 @@ from amaranth.lib import data
 
 from ...plan.laps import checked_laps
 from ...plan.ranks import RankPlan
-from ..parts.counting import Counter, starts_block
+from ..parts.counting import starts_block
+from ..parts.laps import LapCounter
 from ..parts.registers import delay, delay_flag
 from ..parts.stage import Stage
 from .comparators import count_by_tiles, count_by_window
@@ -52,7 +53,7 @@ class InversionCounter(Stage):
     def _by_tree(self, m: Module) -> Value:
         """Wherever a cell turns right, all that went left there are lower."""
         plan, valid = self.plan, self.input.valid
-        first = starts_block(m, valid, Counter(m, plan.cells, valid).last)
+        first = starts_block(m, valid, LapCounter(m, plan.laps, valid, self.input.last).last)
         charge = self.input.data[0]
         entry: Value = Const(0, plan.entry_bits)
         for tier in plant_tree(m, valid, first, [plan.entry_bits] * plan.charge_bits):

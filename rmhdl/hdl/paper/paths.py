@@ -74,8 +74,8 @@ def _chunks(m: Module, plan: InversionPlan, message: Link) -> Link:
     """Return each beat's chunk of the codeword. The cells set the pace, and pull bits."""
     m.submodules.cell_gearbox = chunks = Unpacker(plan.cell_gearing, plan.codeword_fetch_latency)
     cells = Sequencer(m, plan.cell_beats, start=message.last)
-    one_lap = plan.cell_beats == plan.laps.beats
-    beat = cells.index if one_lap else LapCounter(m, plan.laps, cells.valid, cells.last).index
+    laps = plan.laps
+    beat = cells.index if laps.whole_block else LapCounter(m, laps, cells.valid, cells.last).index
     m.d.comb += chunks.input.data.eq(chunk_size(m, plan, beat))
     m.d.sync += [chunks.input.valid.eq(cells.valid), chunks.input.last.eq(cells.last)]
 

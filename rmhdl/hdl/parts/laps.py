@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 
 from amaranth import Const, Module, Signal, Value
-from amaranth.hdl import ValueLike
 
 from ...plan.laps import Laps, Places
 from .counting import Counter
@@ -11,25 +10,35 @@ from .tables import decide
 
 
 class LapCounter:
-    """`index` is the current beat's number in its lap, for a stream with or without gaps."""
+    """`index` is a valid beat's number in its lap, and `last` marks the lap's last beat. The stream
+    may have gaps."""
 
-    def __init__(self, m: Module, laps: Laps, valid: Value, last: ValueLike) -> None:
+    index: Value
+    last: Value
+
+    def __init__(self, m: Module, laps: Laps, valid: Value, last: Value) -> None:
         self._m, self._laps, self._valid = m, laps, valid
         self.restart = Value.cast(last if laps.restarts else 0)
         """This is high with a block's last beat, if that may come within a lap."""
-        counter = Counter(
-            m, laps.beats, valid, restart=last if laps.restarts else None, name="beat"
-        )
-        self.index, self.last = counter.index, counter.last
+        if laps.whole_block and laps.beats > 1:  # The stream itself marks the lap's end.
+            self.index, self.last = Signal(range(laps.beats), name="beat"), last
+            with m.If(last):
+                m.d.sync += self.index.eq(0)
+            with m.Elif(valid):
+                m.d.sync += self.index.eq(self.index + 1)
+        else:
+            restart = last if laps.restarts else None
+            counter = Counter(m, laps.beats, valid, restart, name="beat")
+            self.index, self.last = counter.index, counter.last
         at_last = tuple(beat == laps.beats - 1 for beat in range(laps.beats))
-        self._flags = {at_last: counter.last}
+        self._flags = {at_last: self.last}
 
     def holds(self, lane: int, cell: int) -> Value:
         """Tell whether a lane holds this cell of a group."""
         return self.where(lambda places: places[lane] == cell)
 
     def where(self, test: Callable[[Places], bool]) -> Value:
-        """Tell whether the current beat passes a test of its places, from a register."""
+        """Tell whether a valid beat passes a test of its places, from a register."""
         column = tuple(map(test, self._laps.places))
         if len(set(column)) == 1:
             return Const(column[0], 1)

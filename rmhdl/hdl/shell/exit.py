@@ -11,6 +11,7 @@ from amaranth.lib.wiring import In, Out
 from ...model.symbols import ceil_div
 from ...plan.handshakes import CoreTiming
 from ..parts.counting import Counter, Occupancy
+from ..parts.registers import wire
 from ..parts.stage import Beats, Link
 from ..parts.storage import Queue
 from .bus import Bus
@@ -73,9 +74,9 @@ class Exit(wiring.Component):
         held = Signal()
         jammed = Signal()
         offered = self.output.valid
-        offer = ~offered | self.output.ready
-        hold = ~held | offer
-        fetch = ~jammed | self.output.ready
+        offer = wire(m, ~offered | self.output.ready)
+        hold = wire(m, ~held | offer)
+        fetch = wire(m, ~jammed | self.output.ready)
 
         reading = Signal()
         ending = Signal()  # A block's last beat is the next to be read.
@@ -127,6 +128,7 @@ class Exit(wiring.Component):
             link, ram = getattr(self.notes, name), RAM_NAMES.get(name, name)
             queue = Queue(m, ram, Value.cast(link.data), link.valid, pop, self.timing.slots)
             held_notes.append(Signal(field.width, reset_less=True, name=f"held_{name}"))
+            oldest = queue.ram.peek(queue.head)  # Under the `If`, its address would pass a gate.
             with m.If(hold):
-                m.d.sync += held_notes[-1].eq(queue.ram.peek(queue.head))
+                m.d.sync += held_notes[-1].eq(oldest)
         return self.note_layout(Cat(held_notes))
