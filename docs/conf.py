@@ -10,7 +10,7 @@ from sphinx.application import Sphinx
 project = "rmhdl"
 release = metadata.version(project)
 root_doc = "README"
-include_patterns = ["*.md", "docs/*.md", "docs/examples/*.ipynb"]
+include_patterns = ["*.md", "docs/*.md", "docs/guide/*.md", "docs/examples/*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc"]
 
 myst_heading_anchors = 4

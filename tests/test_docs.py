@@ -5,37 +5,66 @@ import shlex
 from pathlib import Path
 
 import click
+import pyslang
 import pytest
 
 from rmhdl.cli import rmhdl as command_line
 from tests.examples import blocks, commands, missing_lines
 
 ROOT = Path(__file__).parent.parent
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
+README = ROOT / "README.md"
+GUIDE = sorted(ROOT.glob("docs/guide/*.md"))
+REFERENCE = sorted(ROOT.glob("docs/*.md"))
+PAGES = [*sorted(ROOT.glob("*.md")), *GUIDE, *REFERENCE]
 by_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 @pytest.mark.parametrize(
-    ("page", "builds"),
+    ("pages", "synthesizes"),
     [
-        *(pytest.param(page, False, id=page.name) for page in PAGES if page != TUTORIAL),
-        pytest.param(TUTORIAL, False, id="tutorial.md", marks=pytest.mark.slow),
-        pytest.param(ROOT / "README.md", True, id="make build", marks=pytest.mark.slow),
+        *(pytest.param([page], False, id=page.name) for page in PAGES if page not in GUIDE),
+        pytest.param(GUIDE, False, id="guide"),
+        pytest.param(GUIDE, True, id="guide with synth", marks=pytest.mark.slow),
+        pytest.param([README], True, id="make build", marks=pytest.mark.slow),
     ],
 )
-def test_examples_run(page, builds, rmhdl):
-    namespace = {"__name__": "example"}
-    for language, body in blocks(page.read_text()):
-        if language == "python":
-            exec(compile(body, page.name, "exec"), namespace)
-        elif language == "console":
-            for command, shown in commands(body):
-                if command == "build" and not builds:
-                    continue
-                result = rmhdl(*shlex.split(command, comments=True))
-                assert result.status == 0 or "rmhdl: " in shown, result.err
-                assert missing_lines(shown, result.out + result.err) == [], command
+def test_examples_run(pages, synthesizes, rmhdl):
+    """The guide's pages run in order in one directory, as a reader runs them."""
+    for page in pages:
+        namespace = {"__name__": "example"}
+        for language, body in blocks(page.read_text()):
+            if language == "python":
+                exec(compile(body, page.name, "exec"), namespace)
+            elif language == "verilog" and page in GUIDE:
+                assert complaints_about(body) == ""
+            elif language == "console":
+                for command, shown in commands(body):
+                    arguments = shlex.split(command, comments=True)
+                    if arguments[0] in ("build", "synth") and not synthesizes:
+                        continue
+                    result = rmhdl(*arguments)
+                    assert result.status == 0 or "rmhdl: " in shown, result.err
+                    assert missing_lines(shown, result.out + result.err) == [], command
+
+
+def complaints_about(design):
+    """What slang says of a design around the guide's decoder, such as a port of another width."""
+    compilation, tree = pyslang.ast.Compilation(), pyslang.syntax.SyntaxTree
+    compilation.addSyntaxTree(tree.fromText(design, "design.v"))
+    compilation.addSyntaxTree(tree.fromText(Path("rtl/rm_decoder.v").read_text(), "core.v"))
+    sources = compilation.sourceManager
+    found = compilation.getAllDiagnostics()
+    own = [each for each in found if sources.getFileName(each.location) == "design.v"]
+    return pyslang.DiagnosticEngine.reportAll(sources, own)
+
+
+def test_a_port_of_the_wrong_width_is_noticed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("rtl").mkdir()
+    Path("rtl/rm_decoder.v").write_text("module rm_decoder (input wire [7:0] data); endmodule")
+    design = "module top (input wire [7:0] data); rm_decoder decoder (.data(data)); endmodule"
+    assert complaints_about(design) == ""
+    assert complaints_about(design.replace("[7:0]", "[15:0]")) != ""
 
 
 def test_a_stale_line_is_noticed():
