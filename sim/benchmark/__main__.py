@@ -17,10 +17,11 @@ from rmhdl.text import read_lines
 from . import results
 from .designs import Row
 from .rows import ROWS
-from .tables import fill_markers, sections
+from .tables import fill_markers, readme_sections, sections
 
 DOCS = Path(__file__).parents[2] / "docs"
 RESULTS, PAGE, PLOT = "benchmark.json", "performance.md", "images/throughput-area.png"
+README = DOCS.parent / "README.md"
 
 
 @click.command(cls=Script)
@@ -37,7 +38,11 @@ RESULTS, PAGE, PLOT = "benchmark.json", "performance.md", "images/throughput-are
 @click.option("--jobs", type=click.IntRange(1), default=2, show_default=True, help="Rows at once.")
 @click.option("--list", "only_list", is_flag=True, help="Print the rows' names, and stop.")
 @click.option("--stored", is_flag=True, help="Run nothing; use the stored results.")
-@click.option("--write-docs", is_flag=True, help=f"Rewrite the tables of {PAGE}, and the plot.")
+@click.option(
+    "--write-docs",
+    is_flag=True,
+    help=f"Rewrite the tables of {PAGE} and the plot, and in the checkout those of the README.",
+)
 @click.option(
     "--docs",
     type=click.Path(file_okay=False, path_type=Path),
@@ -61,7 +66,7 @@ def benchmark(
         return
     before = results.load(docs / RESULTS)
     if write_docs:
-        _page(docs, before)  # A page without its markers is refused before the long part.
+        _pages(docs, before)  # A page without its markers is refused before the long part.
     failed = [] if stored else _run(rows, seed_list, jobs, before, docs / RESULTS)
 
     known = results.load(docs / RESULTS)
@@ -76,7 +81,8 @@ def benchmark(
         from .plot import draw
 
         draw(known, docs / PLOT)
-        write_files(docs, {PAGE: _page(docs, known)})
+        for path, text in _pages(docs, known).items():
+            write_files(path.parent, {path.name: text})
 
 
 def _select(patterns: Sequence[str]) -> list[Row]:
@@ -96,8 +102,11 @@ def _parse_seeds(text: str) -> list[int]:
     return sorted(set(map(int, seeds)))
 
 
-def _page(docs: Path, known: results.Results) -> str:
-    return fill_markers("".join(read_lines(docs / PAGE)), sections(known, markdown=True))
+def _pages(docs: Path, known: results.Results) -> dict[Path, str]:
+    tables = {docs / PAGE: sections(known, markdown=True)}
+    if docs.resolve() == DOCS.resolve():
+        tables[README] = readme_sections(known)
+    return {path: fill_markers("".join(read_lines(path)), texts) for path, texts in tables.items()}
 
 
 def _run(

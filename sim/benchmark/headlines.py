@@ -1,4 +1,4 @@
-"""The docs open with the codes that survive a year-old TLC sector, each at one level of noise."""
+"""The docs open with the codes that survive a year-old TLC sector, all at one level of noise."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +9,8 @@ from .noise import Pace
 from .results import Result, Results
 from .rows import CORE_ROWS
 
-NOISE_OF = {"ldpc-x4": 0.03, "ldpc-x8": 0.03, "ldpc-x16": 0.022, "balanced-t72-x8": 0.03}
+NAMES = ("ldpc-x4", "ldpc-x8", "ldpc-x16", "balanced-t72-x8")
+NOISE = 0.03
 
 
 @dataclass(frozen=True)
@@ -23,18 +24,21 @@ class Headline:
     paces: list[Pace]
     """A decoder of fixed latency has the same cycles at every noise."""
 
-    @property
-    def pace(self) -> Pace:
-        return next(pace for pace in self.paces if pace["noise"] == NOISE_OF[self.name])
+    def pace(self, hard: bool, noise: float = NOISE) -> Pace:
+        return next(pace for pace in self.paces if (pace["hard"], pace["noise"]) == (hard, noise))
+
+    def rate(self, hard: bool, noise: float = NOISE) -> float:
+        """Mb/s."""
+        return self.decoder.rate_at(self.pace(hard, noise))
 
 
 def headlines(results: Results) -> Iterator[Headline]:
     """Yield those that have been measured. The cells' raw errors come from an iterative row."""
     measured = next((result.paces for result in results.values() if result.paces), [])
     rows = {row.name: row for row in CORE_ROWS}
-    for name, noise in NOISE_OF.items():
+    for name in NAMES:
         decoder = results.get(f"{name}/decoder")
-        if decoder is None or noise not in [pace["noise"] for pace in measured]:
+        if decoder is None or NOISE not in [pace["noise"] for pace in measured]:
             continue
         code = make_code(**rows[f"{name}/decoder"].options)
         inner = "LDPC" if code.t is None else f"BCH, t = {code.t}"

@@ -21,6 +21,7 @@ WEAKER = {
 """These decoders are drawn in grey beside the headlines, under these labels."""
 COLOURS = ("tab:blue", "tab:orange", "tab:green", "tab:red")
 CLOSE = 1.2
+HARD_MARK = "x"
 
 
 def draw(results: Results, path: Path) -> None:
@@ -30,12 +31,14 @@ def draw(results: Results, path: Path) -> None:
         if result := results.get(f"{name}/decoder"):
             _point(by_area, result.luts, result.mbit_per_s, label, "grey")
     lines = list(headlines(results))
-    rates = [line.decoder.rate_at(line.pace) for line in lines]
+    rates = [line.rate(hard=False) for line in lines]
     for line, rate, colour in zip(lines, rates, COLOURS):
-        # The slower of two decoders with like rates has its labels below, not above.
-        side = -1 if any(rate < other < CLOSE * rate for other in rates) else 1
+        # Among decoders with like rates, the fastest has its label above, and the slowest below.
+        near = [other for other in rates if 1 / CLOSE < other / rate < CLOSE]
+        side = 1 if rate == max(near) else -1 if rate == min(near) else 0
         _point(by_area, line.decoder.luts, rate, line.title, colour, side)
-        _curve(by_noise, line, colour, side)
+        by_area.plot(line.decoder.luts, line.rate(hard=True), HARD_MARK, color=colour)
+        _curve(by_noise, line, colour, side or 1)
 
     by_area.set(title="Decoders", xlabel="LUT4", ylabel="Mb/s of data", xlim=(1e3, 1.5e5))
     by_area.set(xscale="log", yscale="log", ylim=(700, 25_000))
@@ -46,6 +49,9 @@ def draw(results: Results, path: Path) -> None:
     by_noise.set(xscale="log", xlim=(4e-6, 5e-2), ylim=(0, 1.1 * by_noise.get_ylim()[1]))
     for axis in (by_area.xaxis, by_area.yaxis, by_noise.yaxis):
         axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    by_noise.plot([], [], "o-", color="grey", markersize=4, label="from 8-bit charges")
+    by_noise.plot([], [], f"{HARD_MARK}--", color="grey", label="from hard reads")
+    by_noise.legend(loc="lower left")
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     with replacing(path) as scratch:
@@ -58,10 +64,13 @@ def _point(axes: Any, luts: int, rate: float, label: str, colour: str, side: int
 
 
 def _curve(axes: Any, line: Headline, colour: str, side: int) -> None:
-    paces = [pace for pace in line.paces if pace["raw_ber"] <= line.most_ber]
-    points = [(pace["raw_ber"], line.decoder.rate_at(pace)) for pace in paces]
-    axes.plot(*zip(*points), "o-", color=colour, markersize=4)
-    _label(axes, line.title, points[0], colour, (0, 9 * side))
+    survived = [pace for pace in line.paces if pace["raw_ber"] <= line.most_ber]
+    for hard, style in (True, f"{HARD_MARK}--"), (False, "o-"):
+        paces = [pace for pace in survived if pace["hard"] == hard]
+        points = [(pace["raw_ber"], line.decoder.rate_at(pace)) for pace in paces]
+        axes.plot(*zip(*points), style, color=colour, markersize=4)
+        if not hard:
+            _label(axes, line.title, points[0], colour, (0, 9 * side))
 
 
 def _label(axes: Any, text: str, at: tuple[float, float], colour: str, by: tuple[int, int]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from tabulate import tabulate
 
+from rmhdl import make_code
 from rmhdl.display import counted
 from rmhdl.errors import InputError
 from rmhdl.flow.synth import TARGETS
@@ -16,6 +17,10 @@ from .results import Result, Results
 from .rows import BCH_VERILOG, CORE_ROWS, FEC, INNER_ROWS, LANES_ROWS, ROWS, SIDE_ROWS
 
 FIGURES = ["LUT4", "block RAM", "LUT4 as RAM", "MHz", "cycles a block", "Mb/s", "kb/s a LUT4"]
+RATES = ["Mb/s, hard reads", "Mb/s, 8-bit charges"]
+EXAMPLES = ("polynomial-63", "default", "gray-105", "threshold-t5", "quantized-255")
+LANES = ("default", "gray-x8", "gray-x16", "gray-x31")
+PAPERS_NUMBERS = {"polynomial": "I", "gray": "II", "threshold": "IIIA", "quantized": "IIIB"}
 
 
 def sections(results: Results, markdown: bool) -> dict[str, str]:
@@ -75,15 +80,14 @@ def _by_lanes(results: Results, style: str) -> str:
 
 
 def _headlines(leading: Sequence[Headline], style: str) -> str:
-    headers = ["code", "raw BER", "Mb/s", "LUT4", "block RAM", "MHz", "seeds", "cycles a block"]
+    headers = ["code", "raw BER", *RATES, "LUT4", "block RAM", "MHz", "seeds", "encoder's Mb/s"]
     lines = []
     for line in leading:
-        decoder, pace = line.decoder, line.pace
-        figures = [decoder.rate_at(pace), decoder.luts, decoder.block_rams, decoder.mhz]
-        figures += [len(decoder.mhz_by_seed), pace["cycles"]]
-        figures.append(line.encoder and line.encoder.mbit_per_s)
-        lines.append([line.title, f"{pace['raw_ber']:.1e}", *map(_whole, figures)])
-    return _numbers(lines, [*headers, "encoder's Mb/s"], style, first="left")
+        decoder, raw_ber = line.decoder, line.pace(hard=False)["raw_ber"]
+        figures = [line.rate(hard=True), line.rate(hard=False), decoder.luts, decoder.block_rams]
+        figures += [decoder.mhz, len(decoder.mhz_by_seed), line.encoder and line.encoder.mbit_per_s]
+        lines.append([line.title, f"{raw_ber:.1e}", *map(_whole, figures)])
+    return _numbers(lines, headers, style, first="left")
 
 
 def _by_noise(leading: Sequence[Headline], style: str) -> str:
@@ -95,10 +99,43 @@ def _by_noise(leading: Sequence[Headline], style: str) -> str:
             "lost" if raw_ber > line.most_ber else _whole(line.decoder.rate_at(pace))
             for line, pace in zip(leading, paces)
         )
-        lines.append([f"{noise:g}", f"{raw_ber:.1e}", f"{iterations:.2f}", *rates])
-    headers = ["noise", "raw BER", "mean iterations"]
+        read = "hard" if paces[0]["hard"] else "charges"
+        lines.append([read, f"{noise:g}", f"{raw_ber:.1e}", f"{iterations:.2f}", *rates])
+    headers = ["read", "noise", "raw BER", "mean iterations"]
     headers += [f"{line.title}: Mb/s" for line in leading]
-    return _numbers(lines, headers, style, first="right")
+    return _numbers(lines, headers, style, first="left")
+
+
+def readme_sections(results: Results) -> dict[str, str]:
+    """Return the text for each pair of markers in the README, without the rows not yet run."""
+    measured = {
+        row.code_name: (make_code(**row.options), results[row.name])
+        for row in CORE_ROWS
+        if row.role == "decoder" and row.name in results and row.code_name in EXAMPLES + LANES
+    }
+    examples = [
+        [f"{PAPERS_NUMBERS[code.construction]}, `{code.construction}`"]
+        + [_whole(size) for size in (code.cells, code.t, code.message_bits, code.kendall_radius)]
+        + [_whole(decoder.mbit_per_s), _whole(decoder.luts)]
+        for code, decoder in (measured[name] for name in EXAMPLES if name in measured)
+    ]
+    lanes = []
+    for name in filter(measured.__contains__, LANES):
+        (code, decoder), encoder = measured[name], results.get(f"{name}/encoder")
+        figures = [code.options.lanes, decoder.cycles, decoder.mbit_per_s, decoder.luts]
+        figures += [encoder and encoder.mbit_per_s, encoder and encoder.luts]
+        lanes.append(list(map(_whole, figures)))
+    worn = [
+        [line.title, *map(_whole, (line.rate(hard=True), line.rate(hard=False), line.decoder.luts))]
+        for line in headlines(results)
+    ]
+    sizes = ["construction", "cells", "t", "bits", "radius", "Mb/s", "LUT4"]
+    cores = [f"{core}'s {unit}" for core in ("decoder", "encoder") for unit in ("Mb/s", "LUT4")]
+    return {
+        "paper": _numbers(examples, sizes, "pipe", first="left"),
+        "paper-lanes": _numbers(lanes, ["lanes", "cycles a block", *cores], "pipe", first="right"),
+        "worn": _numbers(worn, ["decoder", *RATES, "LUT4"], "pipe", first="left"),
+    }
 
 
 def _numbers(rows: Sequence[Sequence[str]], headers: Sequence[str], style: str, first: str) -> str:

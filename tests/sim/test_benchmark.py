@@ -12,12 +12,12 @@ from rmhdl.plan.handshakes import CoreTiming, Handshakes, Iterating
 from rmhdl.plan.plan import ROLES
 from rmhdl.plan.roles import core_logic
 from sim.benchmark import designs, results
-from sim.benchmark.__main__ import DOCS, PAGE, PLOT, RESULTS, benchmark
+from sim.benchmark.__main__ import DOCS, PAGE, PLOT, README, RESULTS, benchmark
 from sim.benchmark.headlines import headlines
-from sim.benchmark.noise import Pace, mean_cycles
+from sim.benchmark.noise import HARD_NOISES, Pace, mean_cycles, pace
 from sim.benchmark.results import Result
 from sim.benchmark.rows import CORE_ROWS, INNER_ROWS, LANES_ROWS, NAND_OPTIONS, ROWS
-from sim.benchmark.tables import fill_markers, sections
+from sim.benchmark.tables import fill_markers, readme_sections, sections
 
 MARKERS = "".join(
     f"Before {name}.\n<!-- benchmark:{name} -->old<!-- /benchmark:{name} -->\n"
@@ -131,8 +131,9 @@ def test_the_mean_cycles_are_those_of_the_handshakes(engines):
 
 def test_the_headlines_give_the_rate_at_their_noise_and_bch_loses_blocks_past_its_t():
     paces = [
-        Pace(noise=0.03, raw_ber=0.005, iterations=2, cycles=17),
-        Pace(noise=0.04, raw_ber=0.02, iterations=9, cycles=31),
+        Pace(noise=0.03, hard=True, raw_ber=0.0049, iterations=3, cycles=20),
+        Pace(noise=0.03, hard=False, raw_ber=0.005, iterations=2, cycles=17),
+        Pace(noise=0.04, hard=False, raw_ber=0.02, iterations=9, cycles=31),
     ]
     results = {
         "ldpc-x4/decoder": Result(9, 3, 100, 31, 340, mhz_by_seed={"1": 100}, paces=paces),
@@ -142,12 +143,29 @@ def test_the_headlines_give_the_rate_at_their_noise_and_bch_loses_blocks_past_it
     }
     texts = sections(results, markdown=False)
     ldpc, bch = (line.split() for line in texts["headlines"].splitlines()[2:])
-    assert ldpc[3:] == ["5.0e-03", "620", "9", "3", "100", "1", "17", "1,054"]
-    assert bch[6:] == ["5.0e-03", "949", "8", "2", "90", "1", "10", "1,001"]
+    assert ldpc[3:] == ["5.0e-03", "527", "620", "9", "3", "100", "1", "1,054"]
+    assert bch[6:] == ["5.0e-03", "949", "949", "8", "2", "90", "1", "1,001"]
     assert [line.split() for line in texts["noise"].splitlines()[2:]] == [
-        ["0.03", "5.0e-03", "2.00", "620", "949"],
-        ["0.04", "2.0e-02", "9.00", "340", "lost"],
+        ["hard", "0.03", "4.9e-03", "3.00", "527", "949"],
+        ["charges", "0.03", "5.0e-03", "2.00", "620", "949"],
+        ["charges", "0.04", "2.0e-02", "9.00", "340", "lost"],
     ]
+
+
+def test_hard_reads_of_the_same_cells_take_more_iterations_and_still_decode():
+    code = make_code("balanced", levels=8, data_bytes=1024, base="ldpc", lanes=8)
+    hard, soft = (pace(code, max(HARD_NOISES), 64, hard) for hard in (True, False))
+    assert hard["raw_ber"] == pytest.approx(soft["raw_ber"], rel=0.1)
+    assert 1.5 * soft["iterations"] < hard["iterations"] < 4
+
+
+def test_the_readmes_tables_have_the_codes_sizes_beside_the_results():
+    results = {"default/decoder": Result(1500, 0, 100, 62, 356.5)}
+    results["default/encoder"] = Result(1200, 0, 110, 62, 392)
+    texts = readme_sections(results)
+    paper, lanes = (texts[name].splitlines()[2] for name in ("paper", "paper-lanes"))
+    assert paper.replace(" ", "") == "|II,`gray`|62|4|221|4|356|1,500|"
+    assert lanes.replace(" ", "") == "|1|62|356|1,500|392|1,200|"
 
 
 def test_rows_run_in_the_order_asked_for_and_once(run):
@@ -167,20 +185,22 @@ def test_the_docs_show_the_stored_results_of_every_row():
     stored, page = results.load(DOCS / RESULTS), (DOCS / PAGE).read_text(encoding="utf-8")
     assert set(stored) == {row.name for row in ROWS}
     assert fill_markers(page, sections(stored, markdown=True)) == page
+    readme = README.read_text(encoding="utf-8")
+    assert fill_markers(readme, readme_sections(stored)) == readme
 
 
 @pytest.mark.parametrize(
-    ("name", "rate", "luts"),
+    ("name", "noise", "rate", "luts"),
     [
-        ("ldpc-x4", 1900, 14_500),
-        ("ldpc-x8", 3500, 28_000),
-        ("ldpc-x16", 6400, 30_000),
-        ("balanced-t72-x8", 3200, 31_311),
+        ("ldpc-x4", 0.03, 1900, 14_500),
+        ("ldpc-x8", 0.03, 3500, 28_000),
+        ("ldpc-x16", 0.022, 6400, 30_000),
+        ("balanced-t72-x8", 0.03, 3200, 31_311),
     ],
 )
-def test_the_strong_decoders_are_fast_and_small_and_their_encoders_keep_up(name, rate, luts):
+def test_the_strong_decoders_are_fast_and_small_and_their_encoders_keep_up(name, noise, rate, luts):
     (line,) = [line for line in headlines(results.load(DOCS / RESULTS)) if line.name == name]
-    assert rate <= line.decoder.rate_at(line.pace) <= line.encoder.mbit_per_s
+    assert rate <= line.rate(hard=False, noise=noise) <= line.encoder.mbit_per_s
     assert line.decoder.luts <= luts
 
 
