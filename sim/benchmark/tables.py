@@ -19,7 +19,6 @@ from .rows import BCH_VERILOG, CORE_ROWS, FEC, INNER_ROWS, LANES_ROWS, ROWS, SID
 FIGURES = ["LUT4", "block RAM", "LUT4 as RAM", "MHz", "cycles a block", "Mb/s", "kb/s a LUT4"]
 RATES = ["Mb/s, hard reads", "Mb/s, 8-bit charges"]
 EXAMPLES = ("polynomial-63", "default", "gray-105", "threshold-t5", "quantized-255")
-LANES = ("default", "gray-x8", "gray-x16", "gray-x31")
 PAPERS_NUMBERS = {"polynomial": "I", "gray": "II", "threshold": "IIIA", "quantized": "IIIB"}
 
 
@@ -108,23 +107,19 @@ def _by_noise(leading: Sequence[Headline], style: str) -> str:
 
 def readme_sections(results: Results) -> dict[str, str]:
     """Return the text for each pair of markers in the README, without the rows not yet run."""
-    measured = {
-        row.code_name: (make_code(**row.options), results[row.name])
-        for row in CORE_ROWS
-        if row.role == "decoder" and row.name in results and row.code_name in EXAMPLES + LANES
-    }
-    examples = [
-        [f"{PAPERS_NUMBERS[code.construction]}, `{code.construction}`"]
-        + [_whole(size) for size in (code.cells, code.t, code.message_bits, code.kendall_radius)]
-        + [_whole(decoder.mbit_per_s), _whole(decoder.luts)]
-        for code, decoder in (measured[name] for name in EXAMPLES if name in measured)
-    ]
-    lanes = []
-    for name in filter(measured.__contains__, LANES):
-        (code, decoder), encoder = measured[name], results.get(f"{name}/encoder")
-        figures = [code.options.lanes, decoder.cycles, decoder.mbit_per_s, decoder.luts]
-        figures += [encoder and encoder.mbit_per_s, encoder and encoder.luts]
-        lanes.append(list(map(_whole, figures)))
+    options = {row.name: row.options for row in CORE_ROWS}
+    examples, lanes = [], []
+    for name in (f"{example}/decoder" for example in EXAMPLES):
+        if decoder := results.get(name):
+            code = make_code(**options[name])
+            title = f"{PAPERS_NUMBERS[code.construction]}, `{code.construction}`"
+            figures = [code.cells, code.t, code.message_bits, code.kendall_radius]
+            examples.append([title, *map(_whole, [*figures, decoder.mbit_per_s, decoder.luts])])
+    for count, rows in LANES_ROWS.items():
+        if all(row.name in results for row in rows):
+            encoder, decoder = (results[row.name] for row in rows)
+            figures = [count, decoder.cycles, decoder.mbit_per_s, decoder.luts]
+            lanes.append(list(map(_whole, [*figures, encoder.mbit_per_s, encoder.luts])))
     worn = [
         [line.title, *map(_whole, (line.rate(hard=True), line.rate(hard=False), line.decoder.luts))]
         for line in headlines(results)

@@ -249,7 +249,7 @@ def test_the_stored_results_are_of_todays_verilog(row):
     [
         (["--only", "absent"], None, "no row matches"),
         (["--seeds", "1,x"], None, "--seeds"),
-        (["--write-docs"], PAGE, "benchmark:headlines"),
+        (["--write-docs"], PAGE, "benchmark:lanes"),
         ([], RESULTS, "no benchmark results"),
     ],
 )
