@@ -25,11 +25,20 @@ def test_a_fitted_table_loses_fewer_blocks_and_can_be_given_back():
 
 
 def test_with_no_bits_to_go_by_the_table_is_the_default():
-    assert _table(np.zeros(10), np.zeros(10)) == list(LLR_TABLE)
+    assert _table(np.zeros(10), np.zeros(10)) == LLR_TABLE
 
 
 def test_gaussian_noise_keeps_the_default():
     assert fitted_if_it_helps(Point(CODE, Gaussian(0.033)), 1) is CODE
+
+
+@pytest.mark.slow
+def test_a_fit_suits_the_round_in_which_nand_is_read():
+    """A fit to the last round's reliabilities would slow the first, the only one here."""
+    code = make_code(**OPTIONS, page_map="2-3-2")
+    flags = {"channel": "tlc", "schemes": "rank", "blocks": 128, "workers": 1}
+    (usual,), (fitted,) = (error_rates(code, fit_llrs=fit, **flags) for fit in (False, True))
+    assert fitted["mean_iterations"] <= 1.05 * usual["mean_iterations"]
 
 
 @pytest.mark.slow

@@ -10,7 +10,8 @@ from ...errors import OptionError
 from ...model.code import Code
 from ...model.inner.ldpc.min_sum import HARD_RELIABILITY, MAX_RELIABILITY
 from ...model.inner.ldpc.sparse import SparseCode
-from ...model.llr_table import LLR_TABLE
+from ...model.llr_table import LLR_TABLE, llr_table_of
+from ...model.nand.settings import nand_settings
 from ...model.symbols import ceil_div
 from ..workers import Workers
 from .rounds import rank_chain
@@ -37,22 +38,47 @@ def require_llr_table(point: Point) -> None:
 
 
 def fitted(point: Point, seed: int) -> Point:
-    """Give the point's rank code a fitted table. Its rival reads other cells, and keeps its own."""
+    """Give the point's rank code the best table. Its rival reads other cells, and keeps its own."""
     if "rank" not in point.policy.schemes:
         return point
-    code = try_code(point.code.options, llr_table=_table(*_counts(point, seed)))
-    assert code
-    return point._replace(code=code)
+    efforts = _efforts(point, seed)
+    return point._replace(code=min(efforts, key=efforts.__getitem__))
 
 
 def fitted_if_it_helps(point: Point, seed: int) -> Code:
-    """Try both tables on blocks that neither made the fit nor will check the code."""
-    rivals = [point, fitted(point, seed)]
-    usual, fit = (
-        tallies["rank"] for tallies in simulate(rivals, TRIAL_BLOCKS, seed + 1, Workers())
-    )
-    helps = fit.failed <= usual.failed and fit.iterations < CLEAR_GAIN * usual.iterations
-    return rivals[helps].code
+    efforts = _efforts(point, seed)
+    usual, best = next(iter(efforts)), min(efforts, key=efforts.__getitem__)
+    return best if efforts[best] < CLEAR_GAIN * efforts[usual] else point.code
+
+
+def _efforts(point: Point, seed: int) -> dict[Code, float]:
+    """Count the iterations that the code takes with its own table, and then with each fit. The
+    blocks neither made the fits nor will check the code.
+
+    One table serves all the rounds of a read of NAND, whose reliabilities differ. So the first
+    rounds and the last each have a fit, and a round that fails counts as all of its iterations.
+    """
+    code = point.code
+    tables = [llr_table_of(code.options.llr_table)]
+    last = nand_settings(code).rounds if code.options.page_map else 0
+    for read in [*(_with(code, rounds=n) for n in (1, 2) if n < last), code]:
+        tables.append(_table(*_counts(point._replace(code=read), seed)))
+    codes = [_with(code, llr_table=table) for table in dict.fromkeys(tables)]
+    trials = [point._replace(code=code, rival=None) for code in codes]
+    inner = code.inner
+    assert isinstance(inner, SparseCode)
+    efforts, most = {}, inner.iterations_in(inner.most_passes)
+    for code, tallies in zip(codes, simulate(trials, TRIAL_BLOCKS, seed + 1, Workers())):
+        tally = tallies["rank"]
+        failed_rounds = max(0, tally.sector_senses / (code.levels - 1) - tally.blocks)
+        efforts[code] = tally.iterations + most * failed_rounds
+    return efforts
+
+
+def _with(code: Code, **changes: object) -> Code:
+    changed = try_code(code.options, **changes)
+    assert changed
+    return changed
 
 
 def _counts(point: Point, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -71,7 +97,7 @@ def _counts(point: Point, seed: int) -> tuple[np.ndarray, np.ndarray]:
     return counts[0::2], counts[1::2]
 
 
-def _table(right: np.ndarray, wrong: np.ndarray) -> list[int]:
+def _table(right: np.ndarray, wrong: np.ndarray) -> tuple[int, ...]:
     """A magnitude stands for an LLR that is a half larger."""
     usual_odds = np.exp((np.array(LLR_TABLE) + 0.5) / SCALE)
     llrs = np.log((right + PRIOR_ERRORS * usual_odds) / (wrong + PRIOR_ERRORS))
@@ -80,4 +106,4 @@ def _table(right: np.ndarray, wrong: np.ndarray) -> list[int]:
     for at in range(1, len(table)):
         if LLR_TABLE[at] == LLR_TABLE[at - 1] and not right[at] + wrong[at]:
             table[at] = table[at - 1]
-    return table
+    return tuple(table)
