@@ -1,6 +1,8 @@
 """Each round of reads of a chip is an image, which is read a few word lines at a time."""
 
+import errno
 import io
+import os
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -80,9 +82,21 @@ class ImageRound:
         )
 
     def _read(self, places: range) -> bytes:
+        start, size = places.start * self.layout.line_bytes, len(places) * self.layout.line_bytes
+        if self._next_data(start) >= start + size:
+            return bytes(size)
         with naming_errors(self.path):
-            self._file.seek(places.start * self.layout.line_bytes)
-            return self._file.read(len(places) * self.layout.line_bytes)
+            self._file.seek(start)
+            return self._file.read(size)
+
+    def _next_data(self, start: int) -> int:
+        """Pass over a hole in a sparse file, which the system is slow to fill with zeros."""
+        if not (hasattr(os, "SEEK_DATA") and isinstance(self._file, io.BufferedReader)):
+            return start
+        try:
+            return self._file.seek(start, os.SEEK_DATA)
+        except OSError as error:
+            return self.size if error.errno == errno.ENXIO else start
 
 
 @contextmanager

@@ -87,6 +87,7 @@ def test_a_bundle_with_no_checksums_is_replaced_and_its_other_cores_go(rmhdl, qu
     old = {
         name: text.partition(CHECKSUMS_TITLE)[0] + "\n" for name, text in bundle("short").items()
     }
+    old["short.json"] = old["short.json"].replace("{", '{\n  "name": "short",', 1)
     others = earlier_core("short_nand", "reader") | {"short_reader.v": "mine"}
     lay_out(old | earlier_core("short", "nand_writer") | others)
     assert rmhdl("generate", *SHORT, "-o", ".").status == 0
