@@ -112,10 +112,11 @@ class Comparison:
 
     def _draw(self, rows: Sequence[Row]) -> None:
         if self.plot:
-            from ..channel.ber.plot import write_plot
+            from ..channel.ber.plot import keeping, write_plot
 
             points = [(row.combination, point) for row in rows for point in row.points]
-            write_plot(draw(points, self.listed), self.plot)
+            with keeping(rows, self.plot):
+                write_plot(draw(points, self.listed), self.plot)
 
 
 def _with_combination(row: Row, facts: Mapping[str, Any]) -> dict[str, Any]:

@@ -46,15 +46,19 @@ def trace(
         read = Kendall(swaps).reader(code)(np.array([code.encode(data)]), swap_rng)[0].tolist()
     steps = trace_block(code, data, read)
     if plot:
-        from ..channel.ber.plot import check_plot_name, write_plot
-        from .trace_plot import draw
+        from ..channel.ber.plot import check_plot_name
 
         check_plot_name(plot)
-        write_plot(draw(steps, code), plot)
     if as_json:
         print_json(steps.document())
     else:
         click.echo(repr(steps))
+    if plot:
+        from ..channel.ber.plot import keeping, write_plot
+        from .trace_plot import draw
+
+        with keeping(steps, plot):
+            write_plot(draw(steps, code), plot)
 
 
 def _message(code: Code, text: str) -> bytes:
