@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .flow.bundle import generate
     from .flow.cosim.report import CosimReport
     from .flow.cosimulate import cosimulate
-    from .flow.synth import SynthesisReport, synthesize
+    from .flow.synth import CoreReport, SynthesisReport, synthesize
     from .hdl.cores import Decoder, Encoder
     from .hdl.nand.reader import NandReader
     from .hdl.nand.writer import NandWriter
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Choice",
     "Code",
+    "CoreReport",
     "CosimReport",
     "Decoded",
     "DecodedBlocks",
@@ -105,7 +106,7 @@ def __getattr__(name: str) -> Any:
             from .flow import bundle as home
         case "CosimReport" | "cosimulate":
             from .flow import cosimulate as home
-        case "SynthesisReport" | "synthesize":
+        case "CoreReport" | "SynthesisReport" | "synthesize":
             from .flow import synth as home
         case "__version__":
             from importlib import metadata

@@ -38,7 +38,7 @@ blocks_option = click.option(
     metavar="N",
     help="Random blocks through each core; 1,000 unless blocks are long.",
 )
-vcd_option = click.option("--vcd", type=PATH, metavar="FILE", help="Write the ports' waveform.")
+vcd_option = click.option("--vcd", type=PATH, metavar="FILE", help="Write the waveform.")
 
 
 @click.command()
@@ -140,7 +140,7 @@ def _design(
 ) -> tuple[Code, dict[str, str] | None]:
     if verilog is None:
         return code_for(options_for(settings)), None
-    from ..flow.cosimulate import read_bundle
+    from ..flow.saved_cores import read_bundle
 
     return read_bundle(verilog, settings, roles)
 

@@ -1,7 +1,7 @@
 """`rmhdl synth` reports the area and speed of the cores."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import click
 from tabulate import tabulate
 
 from ..errors import OptionError
+from ..files.config import settings_of
 from ..flow.synth import TARGETS, CoreReport, SynthesisReport, synthesize
 from ..flow.synth.asic import AsicFigures
 from ..flow.synth.library import ASIC, Library
@@ -61,6 +62,12 @@ def require_one_form(markdown: bool, as_json: bool) -> None:
 @liberty_option
 @seed_option
 @core_option
+@click.option(
+    "--verilog",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Measure the cores generated in DIR, as they are now.",
+)
 @click.option("--no-route", is_flag=True, help="Stop before place and route: area, and no timing.")
 @markdown_option
 @json_option
@@ -69,6 +76,7 @@ def synth(
     target: str,
     liberty: Sequence[Path],
     seed: int,
+    verilog: Path | None,
     no_route: bool,
     roles: Sequence[str] | None,
     markdown: bool,
@@ -82,12 +90,26 @@ def synth(
 
     def measure(code: Code) -> SynthesisReport:
         return synthesize(
-            code, target, seed=seed, route=not no_route, cores=roles, liberty=liberty, progress=True
+            code,
+            target,
+            seed=seed,
+            route=not no_route,
+            cores=roles,
+            liberty=liberty,
+            verilog=verilog,
+            progress=True,
         )
 
+    if verilog and comparison.listed:
+        raise OptionError("--verilog has the cores of one code, so it takes no list")
     if comparison.listed:
         comparison.run(lambda code: [_row(measure(code))], as_json, markdown)
         return
+    if verilog:
+        from ..flow.saved_cores import read_bundle
+
+        saved, _ = read_bundle(verilog, comparison.settings, roles)
+        comparison = replace(comparison, settings=settings_of(saved.options))
     report = measure(comparison.only_code())
     comparison.save([_row(report)])
     if as_json:

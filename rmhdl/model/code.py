@@ -291,11 +291,11 @@ class Code(ShownAsTable):
         message = payload % (1 << self.message_bits)
         iterations = self.inner.iterations_in(passes)
         decoded = Decoded(self._bytes(message), iterations=iterations, passes=passes)
-        if corrected is None or payload != self.payload(message) or self._is_stuck(charges):
+        if corrected is None or payload != self.payload(message) or self.is_stuck(charges):
             return replace(decoded, uncorrectable=True)
         return replace(decoded, corrected=corrected)
 
-    def _is_stuck(self, charges: Sequence[float]) -> bool:
+    def is_stuck(self, charges: Sequence[float]) -> bool:
         """Charges that all tie hold no order, though they read as one: that of a block of zeros."""
         return all(charge == charges[i - i % self.cells] for i, charge in enumerate(charges))
 

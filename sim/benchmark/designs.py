@@ -162,7 +162,7 @@ class Registered(wiring.Component):
     Latency: 2 cycles more than the component's. Throughput: the same.
     """
 
-    def __init__(self, inside: wiring.Component, name: str) -> None:
+    def __init__(self, inside: Any, name: str) -> None:
         self.inside, self.name = inside, name
         super().__init__(inside.signature)
 

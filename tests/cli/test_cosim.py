@@ -9,7 +9,7 @@ import pytest
 
 from rmhdl import make_code
 from rmhdl.cli.cosim import replay_command
-from rmhdl.flow import cosimulate
+from rmhdl.flow import saved_cores
 from tests.flow.designs import bundle, unpack, with_fault
 
 SHORT = "--cells", 15, "--t", 2, "--name", "short"
@@ -77,9 +77,9 @@ def test_a_file_past_the_limit_is_refused_at_once(rmhdl, monkeypatch):
 
 
 def test_each_file_of_a_bundle_is_read_once(rmhdl, cores, monkeypatch):
-    read, read_lines = [], cosimulate.read_lines
+    read, read_lines = [], saved_cores.read_lines
     monkeypatch.setattr(
-        cosimulate, "read_lines", lambda path: read.append(path.name) or read_lines(path)
+        saved_cores, "read_lines", lambda path: read.append(path.name) or read_lines(path)
     )
     assert rmhdl("cosim", "--verilog", cores, "--blocks", 1).status == 0
     assert sorted(read) == ["short.json", "short_decoder.v", "short_encoder.v"]

@@ -23,7 +23,7 @@ from rmhdl.flow.cosim.nand.stimulus import WordLines, read_bursts
 from rmhdl.flow.cosim.nand.writer import WriterCore
 from rmhdl.flow.cosim.run import run_cores
 from rmhdl.flow.cosim.session import Session
-from rmhdl.flow.cosimulate import read_bundle
+from rmhdl.flow.saved_cores import read_bundle
 from rmhdl.flow.synth import synthesize
 from rmhdl.model.nand import steering, word_lines
 from rmhdl.model.nand.settings import NandSettings

@@ -18,7 +18,7 @@ from rmhdl.flow.cosim.reader.ports import ReaderPorts
 from rmhdl.flow.cosim.reader.schedule import POWER_ON, LineBurst, ReaderSchedule, WordLine
 from rmhdl.flow.cosim.reader.stimulus import KINDS, line_bursts
 from rmhdl.flow.cosim.run import run_cores
-from rmhdl.flow.cosimulate import read_bundle
+from rmhdl.flow.saved_cores import read_bundle
 from rmhdl.flow.synth import synthesize
 from rmhdl.model.reader import ReadRequest
 from rmhdl.model.reader_settings import Margins, ReaderSettings

@@ -3,9 +3,22 @@
 import json
 import random
 import re
+from operator import add, and_, eq, ge, inv, lt, mul, ne, neg, or_, sub, xor
 
 import pytest
-from amaranth import Array, Assert, Cat, ClockDomain, Module, Mux, Signal
+from amaranth import (
+    Array,
+    Assert,
+    Cat,
+    ClockDomain,
+    Const,
+    Module,
+    Mux,
+    Signal,
+    Value,
+    signed,
+    unsigned,
+)
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -89,8 +102,36 @@ def memories(m, a, b, c):
     return [*reads, read.data]
 
 
+def statements(m, a, b, c):
+    marks, halves, first, low, high = (Signal(n, init=1, name=f"s{n}") for n in (6, 8, 3, 2, 5))
+    state, mixed = Signal(2), Signal(6, init=0x20)
+    m.d.sync += [marks.bit_select(b, 1).eq(a[0]), halves.word_select(c[:2], 3).eq(a)]
+    m.d.comb += [Cat(low, high)[1:6].eq(c), mixed[:2].eq(b)]
+    with m.Switch(a[:4]):
+        with m.Case("1-0-", 3):
+            m.d.sync += Array([first, mixed[2:5]])[b[0]].eq(c)
+        with m.Case("1---"):
+            pass
+        with m.Case("--1-"), m.If(b):
+            m.d.comb += high.eq(b.as_signed())
+        with m.Default():
+            m.d.sync += first[1:].eq(b)
+    with m.FSM():
+        for now, name in enumerate("ABCD"):
+            with m.State(name):
+                m.d.comb += state.eq(now)
+                with m.If(c[now]):
+                    m.next = "CDBA"[now]
+    return [marks, halves, first, low, high, state, mixed]
+
+
 def everything(m, a, b, c):
-    return [*operators(m, a, b, c), *registers(m, a, b, c), *memories(m, a, b, c)]
+    return [
+        *statements(m, a, b, c),
+        *operators(m, a, b, c),
+        *registers(m, a, b, c),
+        *memories(m, a, b, c),
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -136,6 +177,40 @@ def test_it_equals_amaranths_simulation_from_time_zero(verilog, generation, tmp_
     stimulus[300::50] = [(1, x | 1 << 10) for _, x in stimulus[300::50]]
     seen = in_icarus(verilog, stimulus, tmp_path, generation=generation)
     assert seen == in_amaranth(everything, stimulus)
+
+
+def random_logic(seed):
+    """Operators are piled on each other and on constants, so that most of them fold."""
+
+    def body(m, a, b, c):
+        rng, pool = random.Random(seed), [a, b, c.as_signed()]
+        binary = [add, sub, mul, and_, or_, xor, eq, ne, lt, ge, Cat]
+        unary = [inv, neg, Value.any, Value.all, Value.xor, Value.as_signed]
+
+        def operand():
+            value = rng.choice([*pool, *pool[-3:], Const(rng.randrange(-4, 9)), Const(0, 3)])
+            return rng.choice([value, value, value[rng.randrange(len(value)) :], Cat(value, 0)])
+
+        while sum(map(len, pool)) < OUTPUT_BITS - 20:
+            x, y, z = operand(), operand(), operand()
+            by = y.as_unsigned()[:2]
+            shifts = [x << by, x >> by, Cat(x).word_select(by, 3), Mux(x, y, z)]
+            value = rng.choice([*(f(x, y) for f in binary), *(f(x) for f in unary), *shifts])
+            pool.append(Signal(rng.choice([signed, unsigned])(rng.randrange(1, 9)), name="value"))
+            with m.If(rng.choice([1, 1, z.as_unsigned()])):
+                m.d[rng.choice(["comb", "comb", "sync"])] += pool[-1].eq(value)
+        return [value[::2] for value in pool]
+
+    return body
+
+
+@pytest.mark.parametrize("seed", range(2))
+@needs("iverilog")
+def test_random_logic_equals_amaranths_simulation(seed, tmp_path):
+    rng, body = random.Random(seed), random_logic(seed)
+    stimulus = [(int(cycle == 30), rng.getrandbits(24)) for cycle in range(60)]
+    seen = in_icarus(to_verilog(Design(body), "sample"), stimulus, tmp_path)
+    assert seen == in_amaranth(body, stimulus)
 
 
 def test_it_passes_lint_with_only_the_warning_on_file_names_turned_off(verilog, tmp_path):

@@ -7,6 +7,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 import numpy as np
 
 from ...errors import RmhdlError
+from .blame import blame
 from .core import Answer, Core, Ports
 from .schedule import NONE, POWER_ON_RESET, Burst, Trace, trace
 from .table import as_bytes, number
@@ -28,18 +29,27 @@ class Player(Protocol):
 class Mismatch(RmhdlError):
     """An output differs from the models'. `cycle` is the first such cycle, from power-on."""
 
+    block: int | None = None
+    """The core was giving this block, or was about to. The run's first is 0."""
+    stage: str | None = None
+    """This is the first stage whose output for that block differs from the golden model's trace."""
+
     def __init__(self, stretch: Stretch, cycle: int, signal: str, expected: int, seen: int) -> None:
-        self.module = stretch.core.module
-        super().__init__(
-            f"{self.module} differs from the model in cycle {cycle}: "
-            f"{signal} expected {expected:#x}, seen {seen:#x}"
-        )
+        super().__init__()
+        self.module, self.stretch = stretch.core.module, stretch
         self.cycle, self.signal, self.expected, self.seen = cycle, signal, expected, seen
-        self.stretch = stretch
+
+    def __str__(self) -> str:
+        block = "" if self.block is None else f"block {self.block}, "
+        stage = f"; the first stage to differ from the trace is {self.stage}" if self.stage else ""
+        return (
+            f"{self.module} differs from the model in {block}cycle {self.cycle}: "
+            f"{self.signal} expected {self.expected:#x}, seen {self.seen:#x}{stage}"
+        )
 
     def write_waveform(self, path: Path) -> None:
         """Write the cycles that led up to the mismatch."""
-        with recording(path, [self.stretch.core]) as waveform:
+        with recording(path, {self.stretch.core: self.stretch.probes}) as waveform:
             waveform.add(
                 self.stretch.between(self.cycle - CYCLES_BEFORE, self.cycle + CYCLES_AFTER)
             )
@@ -78,7 +88,8 @@ class Rig(Generic[PortsT]):
         try:
             seen = self._player.play(planned.inputs)
             expected = _fill_unspecified(planned, seen)
-            stretch = Stretch(self.core, self.cycle, planned.inputs, expected, seen)
+            inside = getattr(self._player, "probes", {}), getattr(self._player, "stages", None)
+            stretch = Stretch(self.core, self.cycle, planned.inputs, expected, seen, *inside)
             if self._waveform:
                 self._waveform.add(stretch)
             _compare(stretch)
@@ -96,12 +107,19 @@ class Bench(Rig[Core]):
         self, core: Core, design: str | Player, seed: int = 1, waveform: Waveform | None = None
     ) -> None:
         super().__init__(core, design, waveform)
-        self._rng = np.random.default_rng(seed)
+        self._rng, self._blocks = np.random.default_rng(seed), 0
         self.play(trace(core, Burst([], resets=POWER_ON_RESET), self._rng, awake=False))
 
     def run(self, burst: Burst) -> Result:
         planned = trace(self.core, burst, self._rng)
-        seen = self.play(planned)
+        try:
+            seen = self.play(planned)
+        except Mismatch as wrong:
+            row = wrong.cycle - wrong.stretch.start
+            block, wrong.stage = blame(self.core, burst, planned, wrong.stretch, row, wrong.signal)
+            wrong.block = None if block is None else self._blocks + block
+            raise
+        self._blocks += len(burst.blocks)
         inputs = planned.inputs
         accepted, delivered = (
             np.flatnonzero(inputs["aresetn"] & inputs[ours] & seen[theirs])

@@ -150,13 +150,17 @@ class Core(Ports):
         beats["m_axis_tlast"][-1] = 1
         beats["m_axis_tuser"][-1] = to_port(answer.status, beats, "m_axis_tuser")
 
+    def taken(self, block: Block) -> Any:
+        """Return a block's data as the core takes it: a short packet is padded with zeros."""
+        if self.packet_beats(block) >= self.timing.in_beats:
+            return block.data
+        beats = self.source.pack(block.data).copy()
+        beats[self.packet_beats(block) :] = 0
+        return self.source.unpack(beats)
+
     def answer(self, block: Block, erased_below: int) -> tuple[Answer, bool]:
         """Return the golden model's answer, and whether its data is specified."""
-        data, misframed = block.data, self.misframed(block)
-        if self.packet_beats(block) < self.timing.in_beats:
-            beats = self.source.pack(data).copy()
-            beats[self.packet_beats(block) :] = 0
-            data = self.source.unpack(beats)
+        data, misframed = self.taken(block), self.misframed(block)
         if not self.decodes:
             return Answer(self.encode(bytes(data), block), int(misframed)), True
         decoded = self.code.decode(data, erased_below)

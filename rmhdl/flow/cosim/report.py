@@ -50,7 +50,7 @@ class CosimReport(ShownAsTable):
     mismatch: Mismatch | None = None
     """This is the first difference from the models, if there was one."""
     waveform: Path | None = None
-    """The ports' waveform is in this file, if one was written."""
+    """The waveform is in this file, if one was written."""
     mean_cycles_per_block: float | None = None
     """The decoder took this many cycles a block, on a channel's blocks back to back."""
     levels: NDArray[np.unsignedinteger] | None = field(default=None, compare=False)
@@ -81,7 +81,7 @@ class CosimReport(ShownAsTable):
         """Return the whole report, as a dictionary for JSON."""
         failure = self.mismatch and {
             key: getattr(self.mismatch, key)
-            for key in ("module", "cycle", "signal", "expected", "seen")
+            for key in ("module", "block", "stage", "cycle", "signal", "expected", "seen")
         }
         return {
             "passed": self.passed,

@@ -15,6 +15,7 @@ from ..verilog import core_modules
 from .bench import Bench, Mismatch, Player, PortsT, Result, Rig
 from .core import Core, Ports
 from .fallback import AmaranthPlayer
+from .probes import Probes
 from .report import CosimReport, tally
 from .schedule import Burst
 from .verilator import VerilatorPlayer, build, find_verilator, missing_tool
@@ -31,7 +32,8 @@ class Session:
     def __init__(
         self, cores: Sequence[Ports], blocks: int, files: Mapping[str, str] | None
     ) -> None:
-        self._cores, self._blocks = cores, blocks
+        self._blocks = blocks
+        self._probes: dict[Ports, Probes] = {core: {} for core in cores}
         code = cores[0].code
         if missing := missing_tool():
             own = _verilog(cores) if files else {}
@@ -52,7 +54,8 @@ class Session:
             return core, texts[f"{core.module}.v"], optimize, verilator
 
         with ThreadPoolExecutor() as pool:
-            list(pool.map(lambda core: build(*arguments(core)), cores))
+            builds = pool.map(lambda core: build(*arguments(core)), cores)
+            self._probes = {core: probes for core, (_, probes) in zip(cores, builds)}
         self._player = lambda core: VerilatorPlayer(*arguments(core))
         self.report = CosimReport(f"Verilator {verilator.version}")
 
@@ -94,7 +97,7 @@ class Session:
         self, run: Callable[[Waveform | None], None], vcd: Path | None, directory: Path
     ) -> CosimReport:
         report = self.report
-        with recording(vcd, self._cores) if vcd else nullcontext() as waveform:
+        with recording(vcd, self._probes) if vcd else nullcontext() as waveform:
             try:
                 run(waveform)
             except Mismatch as mismatch:

@@ -26,10 +26,11 @@ from ...errors import InputError, RmhdlError
 from ...files.atomic import needing_room
 from ...model.symbols import ceil_div
 from ...progress import note
-from ..tools import cache_dir, run_program
+from ..tools import ToolError, cache_dir, run_program
 from ..verilog import SCRAMBLE_MACRO
 from .core import Ports
-from .table import row_type
+from .probes import Probes, port_of, probed
+from .table import as_bytes, row_type
 
 WINDOWS = os.name == "nt"
 OLDEST_VERILATOR = 5
@@ -118,8 +119,18 @@ def find_compiler() -> list[str] | None:
     return next((command for command in commands if shutil.which(command[0])), None)
 
 
-def build(core: Ports, verilog: str, optimize: bool, verilator: Verilator) -> Path:
-    """Return the simulator of this Verilog, from the cache if it was built before."""
+def build(core: Ports, verilog: str, optimize: bool, verilator: Verilator) -> tuple[Path, Probes]:
+    """Return this Verilog's simulator and probes, from the cache if it was built before."""
+    text, probes = probed(core.module, verilog)
+    if probes:
+        with suppress(ToolError):  # An edit has put a stage out of reach, or is itself at fault.
+            return _compiled(core, text, probes, optimize, verilator), probes
+    return _compiled(core, verilog, {}, optimize, verilator), {}
+
+
+def _compiled(
+    core: Ports, verilog: str, probes: Probes, optimize: bool, verilator: Verilator
+) -> Path:
     compiler = find_compiler()
     if compiler is None:
         raise RmhdlError("Verilator needs a C++ compiler, and none was found")
@@ -144,16 +155,17 @@ def build(core: Ports, verilog: str, optimize: bool, verilator: Verilator) -> Pa
         runtime = _cached([*tools, RUNTIME], compile_runtime)
         run_program([*compiler, "all.o", str(runtime), "-o", BUILT], directory)
 
-    player = _player_source(core)
+    player = _player_source(core, probes)
     return _cached([*tools, core.module, verilog, player, str(optimize)], compile_core)
 
 
-def _player_source(core: Ports) -> str:
+def _player_source(core: Ports, probes: Probes) -> str:
+    outputs = core.outputs | {port_of(index): bits for index, bits in enumerate(probes.values())}
     lists = [
         f"#define {macro} "
         + " ".join(f"PORT({port}, {ceil_div(bits, 8)})" for port, bits in ports.items())
         + f" // {ports}\n"
-        for macro, ports in (("INPUTS", core.inputs), ("OUTPUTS", core.outputs))
+        for macro, ports in (("INPUTS", core.inputs), ("OUTPUTS", outputs))
     ]
     return "".join(lists) + Path(__file__).with_name("player.cpp").read_text()
 
@@ -199,13 +211,16 @@ class VerilatorPlayer:
         self, core: Ports, verilog: str, optimize: bool = False, verilator: Verilator | None = None
     ) -> None:
         self._core = core
-        program = build(core, verilog, optimize, verilator or find_verilator())
+        program, self.probes = build(core, verilog, optimize, verilator or find_verilator())
+        self.stages: np.ndarray | None = None
+        """The probes had these values in the cycles that were played last."""
         self._process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def play(self, inputs: np.ndarray) -> np.ndarray:
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
-        row = row_type(self._core.outputs)
+        ports, stages = row_type(self._core.outputs), row_type(self.probes)
+        row = row_type(self._core.outputs | self.probes)
         with suppress(BrokenPipeError):  # A simulator that died shows as a short reply.
             requests.write(len(inputs).to_bytes(8, "little") + inputs.tobytes())
             requests.flush()
@@ -213,7 +228,10 @@ class VerilatorPlayer:
         if len(reply) != len(inputs) * row.itemsize:
             status = self._process.wait()
             raise RmhdlError(f"the simulation of {self._core.module} stopped with status {status}")
-        return np.frombuffer(reply, row)
+        table = as_bytes(np.frombuffer(reply, row))
+        if self.probes:
+            self.stages = np.frombuffer(table[:, ports.itemsize :].tobytes(), stages)
+        return np.frombuffer(table[:, : ports.itemsize].tobytes(), ports)
 
     def close(self) -> None:
         with suppress(BrokenPipeError), self._process:

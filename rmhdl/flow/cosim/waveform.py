@@ -1,8 +1,8 @@
-"""A waveform is a VCD file of the cores' ports, with the model's outputs beside them."""
+"""A waveform is a VCD file of the cores' ports, the model's outputs, and the stages' streams."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from vcd import VCDWriter
 
 from ...files.atomic import replacing
 from .core import Ports
+from .probes import Probes
 from .table import number
 
 HALF_PERIOD_NS = 5
@@ -25,24 +26,30 @@ class Stretch:
     inputs: np.ndarray
     expected: np.ndarray
     seen: np.ndarray
+    probes: Probes = field(default_factory=dict)
+    stages: np.ndarray | None = None
+    """This table has the probes' values."""
 
     def between(self, first: int, last: int) -> "Stretch":
         first = max(first, self.start)
         rows = slice(first - self.start, last - self.start + 1)
-        return Stretch(self.core, first, self.inputs[rows], self.expected[rows], self.seen[rows])
+        ports = self.inputs[rows], self.expected[rows], self.seen[rows]
+        stages = None if self.stages is None else self.stages[rows]
+        return Stretch(self.core, first, *ports, self.probes, stages)
 
 
 class Waveform:
-    """Each core has a scope, with its `cycle`, its ports, and the scope `expected`."""
+    """Each core has a scope, with its `cycle`, its ports, and scopes for `expected` and stages."""
 
-    def __init__(self, writer: VCDWriter, cores: Sequence[Ports]) -> None:
+    def __init__(self, writer: VCDWriter, cores: Mapping[Ports, Probes]) -> None:
         self._writer, self._time = writer, 0
         self._variables: dict[tuple[str, str], Any] = {}
-        for core in cores:
-            ports = {"aclk": 1, "cycle": 64} | core.inputs | core.outputs
+        for core, probes in cores.items():
+            ports = {"aclk": 1, "cycle": 64} | core.inputs | core.outputs | probes
             for scope, signals in (core.module, ports), (f"{core.module}.expected", core.outputs):
                 for name, bits in signals.items():
-                    self._variables[scope, name] = writer.register_var(scope, name, "wire", bits)
+                    owner, _, port = f"{scope}.{name}".rpartition(".")
+                    self._variables[scope, name] = writer.register_var(owner, port, "wire", bits)
 
     def add(self, stretch: Stretch) -> None:
         scope = stretch.core.module
@@ -51,6 +58,7 @@ class Waveform:
             (scope, stretch.inputs),
             (scope, stretch.seen),
             (f"{scope}.expected", stretch.expected),
+            *([] if stretch.stages is None else [(scope, stretch.stages)]),
         ):
             for port in table.dtype.names or ():
                 values = table[port]
@@ -65,7 +73,7 @@ class Waveform:
 
 
 @contextmanager
-def recording(path: Path, cores: Sequence[Ports]) -> Iterator[Waveform]:
+def recording(path: Path, cores: Mapping[Ports, Probes]) -> Iterator[Waveform]:
     with replacing(path) as scratch, scratch.open("w") as file:
         with VCDWriter(file, timescale="1 ns", date="") as writer:
             yield Waveform(writer, cores)

@@ -1,13 +1,15 @@
 """Synthesis gives the area and speed of a code's cores, from the Verilog of `generate`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 from ...arguments import MAX_SEED, FileName, file_name, one_of, whole_number
 from ...display import ShownAsTable, Table
 from ...errors import OptionError
+from ...files.config import settings_of
 from ...model.code import Code, require_code
 from ...plan.roles import chosen_roles, clean_cycles_per_block, cycles_per_block
 from ...progress import progress, silence
@@ -33,8 +35,13 @@ __all__ = [
 
 @dataclass(frozen=True)
 class CoreReport:
+    """This is one core's area and speed. `document` gives it as `synth --json` does."""
+
     figures: Figures | AsicFigures
+    """The tools gave these. Its attributes are the JSON keys `module`, `total`, `stages`,
+    `fmax_mhz` and `critical_path`, and `device_use` for an FPGA or `area` and `rams` for cells."""
     message_bits: int
+    """A block carries this many bits of message."""
     cycles_per_block: int
     """A block takes this many cycles in the worst case."""
     clean_cycles_per_block: int | None = None
@@ -47,6 +54,7 @@ class CoreReport:
 
     @property
     def clean_mbit_per_s(self) -> float | None:
+        """A decoder that iterates sustains this rate on clean blocks."""
         return self._rate(self.clean_cycles_per_block)
 
     def headline(self) -> list[str]:
@@ -65,6 +73,7 @@ class CoreReport:
         return round(self.figures.fmax_mhz * self.message_bits / cycles, 1)
 
     def document(self) -> dict[str, Any]:
+        """Return what `synth --json` prints for this core."""
         keys = ["message_bits", "cycles_per_block", "mbit_per_s"]
         if self.clean_cycles_per_block:
             keys += ["clean_cycles_per_block", "clean_mbit_per_s"]
@@ -80,7 +89,7 @@ class SynthesisReport(ShownAsTable):
     seed: int | None
     """The seed is None where there is no place and route."""
     cores: dict[str, CoreReport]
-    """Each core's role, such as "decoder", has the figures that `synth --json` prints for it."""
+    """Each core's role, such as "decoder", has its `CoreReport`."""
 
     def _table(self) -> Table:
         area = ["NAND2 equivalents", "flip-flops", "RAM bits"]
@@ -109,17 +118,20 @@ def synthesize(
     route: bool = True,
     cores: str | Sequence[str] | None = None,
     liberty: FileName | Sequence[FileName] | None = None,
+    verilog: FileName | None = None,
     progress: bool = False,
 ) -> SynthesisReport:
     """Measure each core's area and speed, as `rmhdl synth` does.
 
     `target` is `ecp5`, `ice40`, `xilinx`, or `asic` with a `liberty` file or a list of them.
     Timing needs `route`. `cores` are named by role, and are all of the code's unless given.
+    `verilog` is a bundle's directory, whose cores are measured in place of fresh ones.
     """
     require_code(code)
     roles, seed = chosen_roles(code, cores), whole_number("seed", seed, 0, MAX_SEED)
     with silence(unless=progress):
         family = find_target(target, liberty)
+        texts = _sources(code, None if cores is None else roles, file_name("verilog", verilog))
         routed = route and isinstance(family, Target) and family.router
         used_seed = seed if routed else None
 
@@ -128,7 +140,7 @@ def synthesize(
                 return synthesize_cells(verilog, top, family, timed=route)
             return synthesize_verilog(verilog, top, family.name, [used_seed])[0]
 
-        return SynthesisReport(family, used_seed, _side_by_side(code, roles, measure))
+        return SynthesisReport(family, used_seed, _side_by_side(code, texts, measure))
 
 
 def find_target(name: str, liberty: FileName | Sequence[FileName] | None) -> Target | Library:
@@ -145,15 +157,27 @@ def find_target(name: str, liberty: FileName | Sequence[FileName] | None) -> Tar
     return read_library(*paths)
 
 
-def _side_by_side(
-    code: Code, roles: Sequence[str], measure: Callable[[str, str], Figures | AsicFigures]
-) -> dict[str, CoreReport]:
-    from ..verilog import core_modules  # This import brings in Amaranth.
+def _sources(code: Code, roles: Sequence[str] | None, directory: Path | None) -> dict[str, str]:
+    """Return the Verilog of these roles, or else of all that there are, by role."""
+    from ..saved_cores import read_bundle  # These imports bring in Amaranth.
+    from ..verilog import core_modules
 
-    modules = core_modules(code, roles)
-    with progress("Cores synthesized", len(roles)) as advance, ThreadPoolExecutor() as pool:
+    if directory is None:
+        return {role: module.text for role, module in core_modules(code, roles).items()}
+    _, files = read_bundle(directory, settings_of(code.options), roles)
+    return {
+        name.removeprefix(f"{code.options.name}_").removesuffix(".v"): text
+        for name, text in files.items()
+    }
+
+
+def _side_by_side(
+    code: Code, texts: Mapping[str, str], measure: Callable[[str, str], Figures | AsicFigures]
+) -> dict[str, CoreReport]:
+    with progress("Cores synthesized", len(texts)) as advance, ThreadPoolExecutor() as pool:
         jobs = {
-            role: pool.submit(measure, modules[role].text, modules[role].name) for role in roles
+            role: pool.submit(measure, text, f"{code.options.name}_{role}")
+            for role, text in texts.items()
         }
         for _ in as_completed(jobs.values()):
             advance(1)

@@ -1,5 +1,8 @@
 """A component becomes a tree of netlists, one for each submodule, joined by named ports."""
 
+# The type stubs for Amaranth lack its syntax tree and its clock domains' members.
+# pyright: reportAttributeAccessIssue=false
+
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import groupby

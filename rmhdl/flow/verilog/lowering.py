@@ -1,10 +1,13 @@
 """Amaranth's expressions become gates whose operands are as wide as their results."""
 
+# The type stubs for Amaranth lack its syntax tree and its clock domains' members.
+# pyright: reportAttributeAccessIssue=false
+
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from amaranth import ClockDomain, ClockSignal, Const, ResetSignal, Signal
-from amaranth.hdl import _ast as ast  # pyright: ignore[reportPrivateUsage]
+from amaranth.hdl import _ast as ast
 
 from ...errors import RmhdlError
 from .netlist import Assign, Bits, Body, Case, If, Netlist, bits_of, statements

@@ -5,8 +5,9 @@ module does what its comment says whatever surrounds it.
 """
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from typing import Any
 
 from .netlist import (
     WIRE,
@@ -31,7 +32,7 @@ CHOICES = ("?", "select")
 CARRYING = ("+", "-", "*", "negate", "<<")
 """A bit of these results depends on no higher bit of what is added, multiplied or shifted."""
 ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-ARITHMETIC: dict[str, Callable[..., int]] = {
+ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -40,7 +41,7 @@ ARITHMETIC: dict[str, Callable[..., int]] = {
     "%": lambda a, b: b and a % b,
 }
 
-Folded = list[int | None] | Bits
+Folded = Sequence[int | None]
 """Each bit of a node is some other bit, or is None if the node must compute it."""
 
 
