@@ -18,7 +18,7 @@ def tables(notebook):
 
 
 @pytest.mark.parametrize(
-    ("end", "count"), [("## Its Verilog", 1), pytest.param(None, 3, marks=pytest.mark.slow)]
+    ("end", "count"), [("## 3.", 2), pytest.param(None, 5, marks=pytest.mark.slow)]
 )
 def test_the_notebook_runs(end, count, tmp_path):
     saved = nbformat.read(NOTEBOOK, as_version=4)
