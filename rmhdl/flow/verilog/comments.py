@@ -39,7 +39,8 @@ SYMBOLS |= {
 def summary(component: Any) -> list[str]:
     """Return the first sentence of a component's description, as a comment."""
     paragraphs = _paragraphs(component)
-    return comment(re.split(r"(?<=\.) ", paragraphs[0])[0]) if paragraphs else []
+    first = re.split(r"(?<=\.) ", paragraphs[0])[0] if paragraphs else ""
+    return comment(_with_figures(component, first))
 
 
 def description(component: Any, ports: bool = True) -> list[str]:
@@ -49,8 +50,7 @@ def description(component: Any, ports: bool = True) -> list[str]:
         paragraphs = _with_latency(component, paragraphs)
     lines: list[str] = []
     for text in paragraphs:
-        text = NAME.sub(lambda name: _figure(component, name), text)
-        text = re.sub(r"(?<![\d,])\b1 (cycle|cell|beat|word|bit)s\b", r"1 \1", text)
+        text = _with_figures(component, text)
         lines += ["//"] * bool(lines and not text.startswith("Throughput")) + comment(text)
     return lines
 
@@ -100,6 +100,13 @@ def _with_latency(component: Any, paragraphs: list[str]) -> list[str]:
     rates = [text for text in rest if text.startswith("Throughput")]
     rest = [text for text in rest if text not in rates]
     return [*rest, f"Latency: {component.latency} cycles{span}.", *rates]
+
+
+def _with_figures(component: Any, text: str) -> str:
+    text = NAME.sub(lambda name: _figure(component, name), text)
+    if terms := re.fullmatch(r"Latency: ([\d +]+)\.", text):
+        text = f"Latency: {sum(map(int, terms[1].split('+')))} cycles."
+    return re.sub(r"(?<![\d,])\b1 (cycle|cell|beat|word|bit)s\b", r"1 \1", text)
 
 
 def _figure(component: Any, name: re.Match[str]) -> str:
