@@ -19,12 +19,14 @@ from .logic import Logic, memory_logic
 # Past these sizes a tree of counters in RAM is smaller than logic for every cell.
 MOST_WINDOW_CELLS = 112
 MOST_CHAIN_CELLS = 32
+FEWEST_MERGED_LANES, FEWEST_MERGED_BITS = 4, 5
+"""With fewer lanes or narrower levels, a chain is no larger than merges."""
 MOST_TREE_CHARGE_BITS = 16
 SHALLOW_RAM_BITS = 5
 ARRIVAL_LATENCY = SUM_LATENCY = 1
-"""The ranker's window registers each arriving charge, and its tree each entry that it sums."""
+"""Each arriving charge or entry is registered, and so is each sum of counts."""
 PASS_LATENCY = 1
-"""A tile registers each count as that of its first pass or its second."""
+"""A count that matters only in some cycles passes a register that is zero in the others."""
 TILE_ADDER_LUTS = 16
 MATCH_LATENCY = OFFSET_LATENCY = 1
 """The orderer finds the neighbour that has a level, and later adds its offset to the own place."""
@@ -106,7 +108,37 @@ class RankPlan:
         return 1 if self.entry_bits <= (4 if self.lanes > 1 else 3) else 2
 
     @property
+    def levels_by_merges(self) -> bool:
+        wide = self.lanes >= FEWEST_MERGED_LANES and self.entry_bits >= FEWEST_MERGED_BITS
+        return wide and self.laps.one_group
+
+    @property
+    def merged_lanes(self) -> int:
+        return min(self.lanes, self.cells)
+
+    @property
+    def merge_bits(self) -> int:
+        """Spare lanes have levels too."""
+        return (self.laps.beats * self.merged_lanes - 1).bit_length()
+
+    def merge_latency(self, cells: int) -> int:
+        """Two runs of up to so many cells are merged in this time."""
+        return compare_latency(self.merge_bits) + popcount_latency(cells) + SUM_LATENCY
+
+    @property
+    def run_latency(self) -> int:
+        """A beat's lanes are one run after this long."""
+        depths = range(tree_depth(self.merged_lanes, 2))
+        return ARRIVAL_LATENCY + sum(self.merge_latency(1 << depth) for depth in depths)
+
+    @property
+    def beat_merge_latency(self) -> int:
+        return self.merge_latency(self.merged_lanes) + PASS_LATENCY
+
+    @property
     def leveler_latency(self) -> int:
+        if self.levels_by_merges:
+            return self.run_latency + 1 + (self.laps.beats - 1) * self.beat_merge_latency
         if self.levels_by_tree:
             return 2 * reverser_latency(self.cells) + tree_latency(self.entry_bits)
         return self.cells * self.link_cycles
@@ -149,6 +181,8 @@ class RankPlan:
         if self.levels_by_tree:
             yield "leveler's tree", 110 * self.entry_bits
             yield from memory_logic(self.cells, self.entry_bits, copies=2)  # The two reversers.
+        elif self.levels_by_merges:
+            yield "leveler's merges", (self.pairs + 8 * self.merged_lanes) * (self.merge_bits + 2)
         else:
             links = self.pairs + 2 * max(self.cells, self.lanes)
             yield "leveler's chain", links * self.entry_bits

@@ -48,7 +48,7 @@ def charge_blocks(cells, groups):
 @example(2, 1, None)
 @example(18, 18, 1)
 @example(36, 12, None)
-@example(33, 9, 1)
+@example(32, 9, 1)
 @example(64, 1, None)
 @example(130, 1, 1)
 def test_each_stage_at_any_lanes(cells, lanes, groups):
@@ -69,9 +69,10 @@ def test_each_stage_at_any_lanes(cells, lanes, groups):
     check(PermutationBuilder(cells, **sizes), entries, levels_from_entries, gaps=0)
 
 
-@pytest.mark.parametrize(("cells", "lanes", "groups"), [(36, 12, None), (33, 9, 1), (62, 8, 1)])
-def test_wide_beats_are_ranked_by_tiles(cells, lanes, groups):
+@pytest.mark.parametrize(("cells", "lanes", "groups"), [(36, 12, None), (32, 9, 1), (62, 8, 1)])
+def test_wide_beats_are_ranked_by_tiles_and_levelled_by_merges(cells, lanes, groups):
     assert InversionCounter(cells, lanes=lanes, groups=groups).plan.ranks_by_tiles
+    assert PermutationBuilder(cells, lanes, groups=groups).plan.levels_by_merges
 
 
 def test_the_cores_are_built_from_these_stages():

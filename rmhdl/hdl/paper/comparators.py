@@ -34,7 +34,7 @@ def count_by_window(m: Module, plan: RankPlan, charges: Link) -> list[Value]:
     """
     laps, lanes = plan.laps, range(plan.lanes)
     lap = LapCounter(m, laps, charges.valid, charges.last)
-    arriving = _planes(m, list(charges.data), ARRIVAL_LATENCY)
+    arriving = planes_of(m, list(charges.data), ARRIVAL_LATENCY)
     windows = _windows(m, plan, lap, charges.valid, arriving)
     # Each lane reaches back past a group's first cell in those beats in which one lies between.
     due = ARRIVAL_LATENCY + compare_latency(plan.charge_bits) - 1
@@ -49,7 +49,7 @@ def count_by_window(m: Module, plan: RankPlan, charges: Link) -> list[Value]:
         apart = [delay(m, flag, name="apart") for flag in apart]
         among = ~Cat(apart[min(back, lane)] for back in range(1, reach + 1))
         own, others = [x[lane] for x in arriving], [x[:reach] for x in nearest_first]
-        lower = _lower(m, own, others, None if isinstance(apart[-1], Const) else among)
+        lower = lower_than(m, own, others, None if isinstance(apart[-1], Const) else among)
         counts.append(popcount(m, lower, popcount_latency(plan.cells - 1)))
     return counts
 
@@ -103,7 +103,7 @@ def count_by_tiles(m: Module, plan: RankPlan, charges: Link) -> tuple[list[Value
     replay = Sequencer(m, beats, charges.valid & ends_group)
     queue = Queue(m, "charges", charges.data.as_value(), charges.valid, replay.valid, beats + 1)
     replayed = charges.data.shape()(queue.ram.read(queue.head))
-    planes = [History(m, plane) for plane in _planes(m, list(replayed), 0)]
+    planes = [History(m, plane) for plane in planes_of(m, list(replayed))]
 
     def from_beat(first: int, cycles: int) -> Value:
         """Tell whether the beat replayed `cycles` ago was that one of its group or a later one."""
@@ -155,7 +155,7 @@ def _sum(m: Module, plan: RankPlan, firsts: list[Value], seconds: Sequence[Value
     return total
 
 
-def _planes(m: Module, charges: list[Value], cycles: int) -> list[Value]:
+def planes_of(m: Module, charges: list[Value], cycles: int = 0) -> list[Value]:
     """Return a beat's planes, the lowest of them `cycles` later."""
     return [
         delay(m, Cat(x[bit] for x in charges), cycles + bit // BITS_PER_COMPARE, name=f"plane{bit}")
@@ -165,11 +165,13 @@ def _planes(m: Module, charges: list[Value], cycles: int) -> list[Value]:
 
 def _count(m: Module, own: list[Value], lane: int, others: list[Value]) -> Value:
     """Count the others that are lower than a lane, in the time that a whole beat of them takes."""
-    lower = _lower(m, [plane[lane] for plane in own], others)
+    lower = lower_than(m, [plane[lane] for plane in own], others)
     return popcount(m, lower, popcount_latency(max(len(own[0]), len(others[0]))))
 
 
-def _lower(m: Module, own: list[Value], others: list[Value], among: Value | None = None) -> Value:
+def lower_than(
+    m: Module, own: list[Value], others: list[Value], among: Value | None = None
+) -> Value:
     """Mark the others that are lower than a charge, and `among` those that count."""
     lower: Value = Const(0, len(others[0]))
     for low in range(0, len(own), BITS_PER_COMPARE):

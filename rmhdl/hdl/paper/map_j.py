@@ -16,15 +16,16 @@ from ..parts.stage import Link, Stage, chain, feed
 from ..parts.storage import Queue, Ram
 from .counter_tree import plant_tree
 from .layouts import entries_layout
+from .merges import level_by_merges
 
 
 class PermutationBuilder(Stage):
     """The leveler computes J: it turns each group's inversion vector x_σ into the permutation σ,
     given as each cell's level. Level 0 is for the lowest charge.
 
-    Short groups, and all with several lanes, pass through a chain that has a link for each later
-    cell. Long groups at one lane walk a tree of counters, from their last cell back. If every block
-    has the same number of `groups`, saying so may save logic.
+    The cells pass through a chain that has a link for each later cell. Long groups at one lane walk
+    a tree of counters instead, from their last cell back, and wide beats of one group are merged
+    as wholes. If every block has the same number of `groups`, saying so may save logic.
 
     Ports: `input`, the entries of `lanes` cells a beat, with no gaps within a block, and each no
     more than the number of earlier cells in its group; `output`, their levels, likewise.
@@ -41,6 +42,15 @@ class PermutationBuilder(Stage):
         if self.plan.levels_by_tree:
             self._by_tree(m)
             return m
+        if self.plan.levels_by_merges:
+            for port, level in zip(self.output.data, level_by_merges(m, self.plan, self.input)):
+                m.d.comb += port.eq(level)
+        else:
+            self._by_chains(m)
+        self.pass_flags(m)
+        return m
+
+    def _by_chains(self, m: Module) -> None:
         laps = self.plan.laps
         lap = LapCounter(m, laps, self.input.valid, self.input.last)
         entries = [History(m, entry) for entry in self.input.data]
@@ -51,8 +61,6 @@ class PermutationBuilder(Stage):
             levels = self._by_chain(m, entries, ends, first, len(list(lanes)))
             for lane, level in enumerate(levels, first):
                 m.d.comb += self.output.data[lane].eq(level)
-        self.pass_flags(m)
-        return m
 
     def _by_chain(
         self, m: Module, entries: list[History], ends: list[History], first: int, lanes: int
