@@ -78,9 +78,9 @@ class Equivalence:
 
         own = dict(zip(strays, miter.registers[count:]))
         (sound, sound_next), (faulty, faulty_next) = copy(0, {}), copy(number, own)
-        outputs_by_port = {port: sound[index] for index, port in gates.output_ports.items()}
+        outputs_by_port = {port: sound[index] for index, (port, _) in gates.output_bits.items()}
         agree = 1
-        for index, port in gates.output_ports.items():
+        for index, (port, _) in gates.output_bits.items():
             stream, _, signal = port.rpartition("_")
             counts = 1 if signal in HANDSHAKE else outputs_by_port[f"{stream}_tvalid"]
             differs = miter.differ(sound[index], faulty[index])

@@ -25,7 +25,7 @@ class Gates:
         self.gates = section(gates)
         self.input_bits: dict[int, tuple[str, int]] = {}
         """The port and the bit of each input."""
-        self.output_ports: dict[int, str] = {}
+        self.output_bits: dict[int, tuple[str, int]] = {}
         for line in lines:
             if line == "c":
                 break
@@ -34,7 +34,7 @@ class Gates:
             if place[0] == "i":
                 self.input_bits[int(place[1:])] = port, int(bit or 0)
             elif place[0] == "o":
-                self.output_ports[int(place[1:])] = port
+                self.output_bits[int(place[1:])] = port, int(bit or 0)
 
     def evaluate(
         self, inputs: Sequence[int], state: Sequence[int], both: Callable[[int, int], int], one: int
