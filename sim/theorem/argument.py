@@ -92,7 +92,8 @@ def argue_core(code: GrayCode, role: str, verilog: str) -> Iterator[Finding]:
         PROVED,
         f"after a reset from any state, every block passes once, and as one of {len(blocks)} does, "
         "whatever the other blocks hold",
-        f"blocks come {', '.join(others)}, or {last} in one fixed pattern",
+        f"blocks come {', '.join(others)}, or {last} in one fixed pattern, each framed rightly. "
+        "Other traffic is only sampled, by cosim",
     )
     for step in side.steps():
         yield _settle(step, partial(_claims, circuit, blocks), code.t)

@@ -116,11 +116,11 @@ class _Run:
         end = start + 1 + max(own.max() for own in cycles.values())
         inputs = np.array(self._inputs[start:end])
         for port, numbers in labels(circuit).items():
-            inputs[np.ix_(cycles[port], circuit.input_columns[port])] = numbers
+            inputs[cycles[port][:, None], circuit.input_columns[port]] = numbers
         outputs, nodes, _ = simulate(circuit, state, inputs)
         for port, own in cycles.items():
             if port in circuit.output_columns:
-                roots = outputs[np.ix_(own, circuit.output_columns[port])]
+                roots = outputs[own[:, None], circuit.output_columns[port]]
                 kept, beats = cone(nodes, roots.ravel())
                 yield port, Cone(kept.copy(), beats.reshape(roots.shape))
 

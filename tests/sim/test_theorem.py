@@ -109,6 +109,7 @@ def test_a_fault_that_one_error_pattern_reaches_is_found():
     assert "errors in bits: [11, 12]" in found["solver and search"]
 
 
+@pytest.mark.slow
 def test_a_fault_that_samples_miss_is_found_behind_the_landmarks():
     code = make_code(cells=6, t=1, charge_bits=24)
     found = failures(code, "decoder", ("decoder__ranker", "input_data", "input_data == 24'd654321"))
