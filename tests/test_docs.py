@@ -67,6 +67,15 @@ def test_a_port_of_the_wrong_width_is_noticed(tmp_path, monkeypatch):
     assert complaints_about(design.replace("[7:0]", "[15:0]")) != ""
 
 
+def words(pages):
+    return sum(len(page.read_text("utf-8").split()) for page in pages)
+
+
+def test_the_guide_takes_half_an_hour_and_the_manual_stays_short():
+    assert 2000 <= words(GUIDE) <= 6000
+    assert words([README, *GUIDE, *REFERENCE]) <= 38_000
+
+
 def test_a_stale_line_is_noticed():
     assert missing_lines("bits  221\n...\nradius 5\n", "bits 221\nradius 55\n") == ["radius 5"]
 
