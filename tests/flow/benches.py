@@ -1,5 +1,6 @@
 """Bundles that between them have every kind of stage, and their own testbench in Icarus."""
 
+import re
 from dataclasses import replace
 from functools import cache
 from unittest.mock import patch
@@ -38,7 +39,10 @@ def files_of(name):
         crowded = {"CROWDED_BITS": 0, "TERMS_PER_LINK": 2, "group_terms": lambda *_: groups}
         with patch.multiple("rmhdl.plan.inner.bch", **crowded):
             files = bundle_files(code)
-        assert all(s in files["crowded_decoder.v"] for s in ("syndromes.matrices", "search.held"))
+        modules = files["crowded_decoder.v"].split("\nmodule crowded_decoder__inner_decoder_")
+        for stage, part in ("syndromes", "matrices"), ("search", "held"):
+            (text,) = (module for module in modules if module.startswith(stage))
+            assert re.search(rf"(reg|function) \S+ {part}", text.partition("endmodule")[0])
         return files
     if code.options.base != "ldpc":
         return bundle_files(code)
