@@ -91,7 +91,8 @@ def cosim(
     flags = channel.flags()
     point = channel.point("cosim") if channel.name or channel.given else None
     if messages is not None:
-        command = replay_command(code, messages=messages, seed=seed, verilog=verilog, **flags)
+        flags |= {"seed": seed} if point else {}
+        command = replay_command(code, messages=messages, verilog=verilog, **flags)
         _round_trip(code, files, messages, point, seed, output, vcd, as_json, command)
         return
     from ..flow.cosim.run import default_blocks, run_cores

@@ -52,7 +52,7 @@ def cosimulate(
     erased_below = whole_number("erased_below", erased_below, 0, (1 << code.charge_bits) - 1)
     verilog, vcd = file_name("verilog", verilog), file_name("vcd", vcd)
     place = file_name("directory", directory) or Path()
-    check_outputs({"vcd": vcd, "verilog": verilog})
+    check_outputs({"vcd": vcd, "verilog": verilog, "base": code.options.base})
     with silence(unless=progress):
         point, is_own = _one_point(channel), messages is not None or charges is not None
         if is_own and blocks is not None:
