@@ -19,7 +19,7 @@ from rmhdl.channel.models.statistics import Tlc
 from rmhdl.channel.workers import Workers
 
 PAGE_MAPS = {4: "1-2", 8: "2-3-2"}
-BLOCKS, TARGET, MOST_T = 6000, 5e-3, 24
+BLOCKS, TARGET, MOST_T = 6000, 2e-3, 24
 ENOUGH_FAILED = 10
 
 
@@ -38,7 +38,7 @@ def draw_bch(draw):
         ]
     )
     pitch = 1 / (levels - 1)
-    gaussian = Gaussian(draw.uniform(0.1, 0.2) * pitch, draw.choice([0, -0.2, -0.5]) * pitch)
+    gaussian = Gaussian(draw.uniform(0.14, 0.22) * pitch, draw.choice([0, -0.2, -0.5]) * pitch)
     wear = Wear(draw.randint(200, 1000) * (8 if levels == 4 else 1), draw.choice([1e5, 3e7]))
     channel = Disturbed(
         draw.choice([gaussian, gaussian, wear, Tlc()]),
@@ -60,25 +60,25 @@ def draw_ldpc(draw):
         ]
     )
     strays = draw.choice([0, draw.uniform(0.001, 0.006)])
-    cells = Gaussian(noise * draw.uniform(0.97, 1.03) - strays * 0.3)
+    cells = Gaussian(noise * draw.uniform(1, 1.05) - strays * 0.3)
     return settings | reader, Disturbed(cells, program_errors=strays)
 
 
-def estimated_and_counted(number, blocks=BLOCKS, target=TARGET):
+def estimated_and_counted(number):
     draw = random.Random(number)
     settings, channel = (draw_bch if number % 8 else draw_ldpc)(draw)
-    goal = Goal(settings, channel, target, seed=number)
+    goal = Goal(settings, channel, TARGET, seed=number)
     if "base" in settings:
         code = make_code(**settings)
-        rate, blocks = extrapolated_rate(code, channel, goal.policy, number), blocks // 3
+        rate, blocks = extrapolated_rate(code, channel, goal.policy, number), BLOCKS // 3
     else:
-        # As `choose` does, this takes the least t whose estimate meets the target.
+        # This takes about the greatest t at which the estimate expects enough failures to count.
         errors = rank_errors(code := make_code(**settings, t=8), channel, number)
-        t = int((more_than(errors(code)) > target).sum())
+        t = int((more_than(errors(code)) > TARGET).sum()) - 1
         code = make_code(**settings, t=min(max(t, 1), MOST_T))
-        rate = more_than(errors(code))[code.t]
+        rate, blocks = more_than(errors(code))[code.t], BLOCKS
     # A code that loses most blocks is slow to count, and few blocks will do.
-    tally = goal.simulate(code, blocks if rate < 0.05 else blocks // 10, Workers())
+    tally = goal.simulate(code, blocks if rate < 0.05 else BLOCKS // 10, Workers())
     print(f"{number}: {tally.failed} of {tally.blocks}, estimated {rate:.1e}, t = {code.t}", end="")
     print(f", ratio {tally.failed / tally.blocks / rate:.2f}", settings, channel.parameters())
     return rate, tally
@@ -86,7 +86,7 @@ def estimated_and_counted(number, blocks=BLOCKS, target=TARGET):
 
 @pytest.mark.slow
 def test_no_estimate_is_three_times_too_hopeful():
-    results = [estimated_and_counted(number) for number in range(32)]
+    results = [estimated_and_counted(number) for number in range(100, 136)]
     ratios = [t.failed / t.blocks / rate for rate, t in results if t.failed >= ENOUGH_FAILED]
     print(f"Of {len(ratios)} counts, the worst is {max(ratios):.2f} times its estimate.")
     assert len(ratios) >= 12 and max(ratios) < 3

@@ -49,10 +49,17 @@ def test_a_refuted_estimate_promises_nothing_below_the_count(rmhdl, monkeypatch)
     assert document["codes"] == [] and "far below its count" in document["notes"][1]
 
 
-@pytest.mark.parametrize("flags", [("--base", "bch", "--start", "tracked"), ("--base", "ldpc:32")])
-def test_where_no_estimate_allows_for_the_shift_only_the_count_is_promised(rmhdl, flags):
-    flags += ("--levels", 4, "--data-bytes", 256, "--senses", 4, "--noise", 0.04, "--json")
-    flags += ("--line-shift", 0.02, *ONE)
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--base bch --data-bytes 16 --crc 0 --senses 2 --line-shift 0.02 --start tracked",
+        "--base ldpc:32 --data-bytes 256 --senses 2 --line-shift 0.02",
+        "--base polar:8 --data-bytes 32",
+    ],
+)
+def test_where_no_estimate_holds_only_the_count_is_promised(rmhdl, monkeypatch, flags):
+    monkeypatch.setattr(choice.Search, "_plain", lambda *_: {})
+    flags = (*flags.split(), "--levels", 4, "--noise", 0.04, "--json", *ONE)
     (row,) = rmhdl("choose", *flags, "--target", 0.05).json["codes"]
     assert (row["basis"], row["failure_rate"]) == ("simulated", row["simulated_bound"])
     document = rmhdl("choose", *flags, "--target", 1e-4).json

@@ -11,6 +11,7 @@ from ...model.code import Code
 from ...model.crc import POLYNOMIALS
 from ...plan.area import estimated_luts
 from ..ber.chains import Tally
+from ..ber.floor import has_floor
 from ..ber.plain import PlainCode
 from ..ber.schemes import CHIP_BITS, USUAL_POLICY, ReadPolicy, reading_bits
 from ..ber.shifts import feels_shift, has_reader
@@ -98,6 +99,8 @@ class Goal:
     def unestimated(self, code: Code) -> str | None:
         """Say why no estimate holds for a code on this channel, if none does."""
         channel = self.channel_for("rank", code).analog
+        if code.t is None and not has_floor(code.inner):
+            return "No estimate allows for the error floor of this --base."
         if not channel or not feels_shift(code, channel):
             return None
         if code.t is None:

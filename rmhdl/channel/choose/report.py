@@ -113,17 +113,15 @@ def _chosen(search: Search, choice: Outcome) -> list[str]:
 def _extrapolated(choice: Outcome) -> list[str]:
     if choice.codes[0].code.t is not None:
         return ["Any lower rate is an extrapolation of the errors that the reader was seen to add."]
+    text = "Any lower rate is a waterfall extrapolated from worse channels, plus the "
     if floor := choice.codes[0].floor:
-        lines = [
-            "Any lower rate is a waterfall extrapolated from worse channels, plus the top of the "
-            f"interval of its error floor. That floor is estimated at {_floor_text(floor)}. "
-            "A trapping set that the search missed would raise it."
-        ]
+        text += (
+            f"top of the interval of its error floor. That floor is estimated at "
+            f"{_floor_text(floor)}. A trapping set that the search missed would raise it."
+        )
     else:
-        lines = [
-            "Any lower rate is an extrapolation from worse channels. The code's error floor is "
-            "not known, so it promises nothing; more --blocks show more."
-        ]
+        text += "chance of any wrong bit, as its error floor is not known."
+    lines = [text]
     if with_a_t := next((found.code for found in choice.codes if found.code.t is not None), None):
         lines.append(f"With --base {with_a_t.options.base} it would be {_summary(with_a_t)}.")
     return lines

@@ -8,7 +8,7 @@ from itertools import takewhile
 from ...codes.factory import try_code
 from ...model.code import Code
 from ...model.inner.ldpc.sparse import SparseCode
-from ..ber.floor import floor_against, has_floor, within
+from ..ber.floor import floor_against, within
 from ..ber.floor.laws import rank_laws
 from ..ber.llr_fit import fitted_if_it_helps
 from ..ber.sweep import Point, failure_interval
@@ -101,7 +101,7 @@ class Trials:
         if reason := goal.unestimated(code):
             return as_counted(code, tally, reason)
         floor, highest = None, 0.0
-        if has_floor(code.inner) and low <= goal.target:
+        if low <= goal.target:
             laws = rank_laws(code, self.channel, goal.policy, goal.seed)
             trials = goal.floor_trials, goal.seed, self.workers
             floor = within(floor_against(goal.target, code, laws, *trials), tally)
