@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rmhdl import error_rates, make_code
-from rmhdl.channel.ber.plot import LABELS, check_plot_name, write_plot
+from rmhdl.channel.ber.plot import check_plot_name, write_plot
 from rmhdl.channel.ber.schemes import ReadPolicy
 from rmhdl.channel.choose.estimates.waterfall import extrapolated_rate
 from rmhdl.channel.models.formulas import Gaussian
+from rmhdl.channel.parameters import PARAMETERS
 from rmhdl.cli.common import print_table
 from rmhdl.cli.script import Script
 
@@ -22,8 +23,8 @@ WATERFALL_NOISES = (0.0325, 0.0335, 0.0345, 0.0355, 0.0365, 0.0378, 0.0395, 0.04
 
 
 @click.command(cls=Script)
-@click.option("--blocks", type=click.IntRange(1), default=6000, show_default=True, help="A point.")
-@click.option("--trials", type=int, default=16_000, show_default=True, help="For each floor.")
+@click.option("--blocks", type=click.IntRange(1), default=3000, show_default=True, help="A point.")
+@click.option("--trials", type=int, default=10_000, show_default=True, help="For each floor.")
 @click.option("--workers", type=click.IntRange(1), help="Processes; one for each core otherwise.")
 @click.option(
     "--output",
@@ -59,7 +60,9 @@ def main(blocks: int, trials: int, workers: int | None, output: Path) -> None:
         plot.errorbar(noises, rate, [rate - low, high - rate], fmt=style, capsize=2, label=label)
         table += [[noise, key, f"{value:.1e}"] for noise, value in zip(noises, rate)]
     plot.set_title(f"{code.title}, {code.message_bytes:,} bytes (bars: 95% interval)", fontsize=10)
-    plot.set(yscale="log", ylim=(1e-17, 2), xlabel=LABELS["noise"], ylabel="block failure rate")
+    plot.set(
+        yscale="log", ylim=(1e-17, 2), xlabel=PARAMETERS["noise"].label, ylabel="block failure rate"
+    )
     plot.grid(alpha=0.3)
     plot.legend(fontsize=8, loc="lower right")
     print_table(table, ["noise", "what", "rate"])

@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rmhdl import error_rates, make_code
-from rmhdl.channel.ber.plot import LABELS, check_plot_name, write_plot
+from rmhdl.channel.ber.plot import check_plot_name, write_plot
+from rmhdl.channel.parameters import PARAMETERS
 from rmhdl.channel.results import ErrorRate
 from rmhdl.cli.common import print_table
 from rmhdl.cli.script import Script
@@ -74,7 +75,7 @@ def draw(plot: Any, panel: Panel, curves: Curves) -> None:
     density = curves["BCH"][0]["bits_per_cell"]
     title = f"{panel.options['construction']}, {size}, {density:.2f} bits a cell: {panel.channel}"
     plot.set_title(title, fontsize=10)
-    plot.set(yscale="log", xlabel=LABELS[panel.parameter])
+    plot.set(yscale="log", xlabel=PARAMETERS[panel.parameter].label)
     plot.grid(alpha=0.3)
     plot.legend(fontsize=8, loc="lower right")
 

@@ -33,13 +33,13 @@ from .laws import Laws
 from .sets import MOST_BITS, Graph, Shape
 
 SEARCH_ROOM, SEARCH_STEPS = 600_000, 600_000_000
-FULL_SEARCH_TRIALS = 20_000
+FULL_SEARCH_TRIALS = 10_000
 """With fewer trials than these, the search is cut short too."""
 TASK_TRIALS = 512
 PLANTS_A_BLOCK = 8
 """Drawing a block takes as long as decoding it, so each serves this many trials."""
-TRIALS_A_FAMILY = 400
-FAMILY_LIMITS = (40, 160)
+TRIALS_A_FAMILY = 50
+FAMILY_LIMITS = (40, 600)
 SCOUTED_SETS = 1024
 """Until the families that matter are known, each enlists only this many sets."""
 SCOUTING_ROUNDS, SCOUTING_TRIALS = 4, 8
@@ -62,7 +62,7 @@ class FloorEstimator:
     def __init__(self, inner: Inner, trials: int, seed: int, pool: Pool) -> None:
         assert isinstance(inner, SparseCode)
         self.inner, self.trials, self.seed, self.pool = inner, trials, seed, pool
-        self.graph, self.classes = _searched(inner, min(1, trials / FULL_SEARCH_TRIALS) ** 2)
+        self.graph, self.classes = _searched(inner, min(1, trials / FULL_SEARCH_TRIALS) ** 3)
         self.most_families = int(np.clip(trials // TRIALS_A_FAMILY, *FAMILY_LIMITS))
 
     def floor(self, laws: Laws, settled: Callable[[Floor], bool] | None = None) -> Floor | None:

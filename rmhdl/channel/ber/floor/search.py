@@ -4,8 +4,9 @@ The search begins with single bits, and adds to each set every path of bits betw
 checks. So a bit gives the cycles through it, and a cycle the sets that hold it. A bit of d checks
 adds d - 2 odd checks to its path, which makes a run of the parity's staircase one free link.
 
-A set of a bits and b odd checks has the *cost* a + 3b. Each pass finds all sets that can be reached
-within one cost, and the next pass allows one more, until the steps or the room are used up.
+A set's *cost* is 3 for each odd check, and 1 for each bit of under four checks. Only such bits can
+join in many ways without adding odd checks, so the cost tells how common a set is. Each pass finds
+all that can be reached within one cost, and the next allows more, until the steps or room run out.
 """
 
 from typing import NamedTuple
@@ -69,7 +70,8 @@ def _grow(
     checks_of, bits_of, degrees, column, index, marks = tables
     sets, sizes, due, keys = store
     room, most_bits = sets.shape
-    lightest = max(2, degrees.min())
+    prices = ODD_COST * (degrees - 2) + (degrees < 4)  # A bit adds this to the cost of its path.
+    lightest, cheapest = degrees.min(), max(1, prices.min())
     held = np.zeros(len(bits_of), np.int32)  # A check holds this many bits of the parent.
     closes = np.zeros(len(degrees), np.int32)  # A path can end at this many checks of a bit.
     near = np.zeros(len(bits_of), np.int32)  # A check holds this many bits that can end a path.
@@ -79,10 +81,10 @@ def _grow(
         if count == room or steps <= 0:
             break
         _hold(checks_of, sets[parent, :size], held, 1)
-        edges, odd, later = 0, 0, NEVER
+        edges, light, odd, later = 0, 0, 0, NEVER
         for at in range(size):
             bit = grown[at] = sets[parent, at]
-            edges += degrees[bit]
+            edges, light = edges + degrees[bit], light + (degrees[bit] < 4)
             for edge in range(degrees[bit]):
                 starts[odd] = checks_of[bit, edge]
                 odd += held[starts[odd]] & 1 and not _holds(starts, odd, starts[odd])
@@ -91,7 +93,7 @@ def _grow(
         # A cycle is found from its first column alone.
         least, most_links = (column[grown[0]], CYCLE_LINKS) if size == 1 else (0, MOST_LINKS)
         for start in starts[:odd]:
-            waiting[0], top = (start, -1, size, odd, most_links), 1
+            waiting[0], top = (start, -1, size, ODD_COST * odd + light, most_links), 1
             while top and steps > 0:
                 # The path has come to this check through `last`, and the set has so many bits.
                 top -= 1
@@ -104,12 +106,12 @@ def _grow(
                     if bit < 0 or (degrees[bit] > 2 and not links):
                         break
                     steps -= 1
-                    after, left = so_far + degrees[bit] - 2, links - (degrees[bit] > 2)
+                    after, left = so_far + prices[bit], links - (degrees[bit] > 2)
                     if_ended = if_continued = NEVER
                     if bits + 2 <= most_bits and left >= (lightest > 2) and not closes[bit]:
-                        if_continued = bits + 2 + ODD_COST * (after + lightest - 4)
+                        if_continued = after + cheapest - 2 * ODD_COST
                     if closes[bit] or (takes_leaves and last < 0 and degrees[bit] <= 2):
-                        if_ended = bits + 1 + ODD_COST * (after - 2 * closes[bit])
+                        if_ended = after - 2 * ODD_COST * closes[bit]
                     for needed in (if_ended, if_continued):
                         later = min(later, needed) if needed > cost else later
                     if min(if_ended, if_continued) > cost:

@@ -24,9 +24,7 @@ class Shape(NamedTuple):
     @property
     def cost(self) -> int:
         """Before the decoder has been asked, the sets of least cost are the likeliest to trap."""
-        from .search import ODD_COST
-
-        return self.bits + ODD_COST * self.odd_checks
+        return self.bits + 3 * self.odd_checks
 
 
 class Graph:
