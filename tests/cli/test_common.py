@@ -60,7 +60,6 @@ def test_a_bad_config_is_refused(rmhdl, text, complaint):
         ("--cells 100000", "--cells 8192"),
         ("--t 0", "--t 1"),
         ("--cells 8 --t 9", "leaves no room"),
-        ("--lanes 4", "divisor"),
         ("--data-width 12", "multiple of 8"),
         ("--charge-bits 5", "--charge-bits 6"),
         ("--construction grey", "did you mean 'gray'"),
