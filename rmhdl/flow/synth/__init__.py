@@ -163,7 +163,8 @@ def _sources(code: Code, roles: Sequence[str] | None, directory: Path | None) ->
     from ..verilog import core_modules
 
     if directory is None:
-        return {role: module.text for role, module in core_modules(code, roles).items()}
+        modules = core_modules(code, chosen_roles(code, roles))
+        return {role: module.text for role, module in modules.items()}
     _, files = read_bundle(directory, settings_of(code.options), roles)
     return {
         name.removeprefix(f"{code.options.name}_").removesuffix(".v"): text
