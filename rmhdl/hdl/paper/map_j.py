@@ -142,8 +142,9 @@ class PermutationBuilder(Stage):
 
 
 class Reverser(Stage):
-    """Groups are written upward and downward in turn, each just behind the reading of the one
-    before, so the RAM holds one word more than a group.
+    """The reverser gives each group's cells in the opposite order. Groups are written upward and
+    downward in turn, each just behind the reading of the one before, so the RAM holds one word more
+    than a group.
 
     Ports: `input` and `output`, a cell a beat; here `last` marks the end of every group, and the
     input's is not looked at. The output has no gaps within a group.

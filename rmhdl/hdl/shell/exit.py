@@ -1,6 +1,8 @@
 """A core offers its finished blocks at the exit."""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import and_
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -11,10 +13,12 @@ from amaranth.lib.wiring import In, Out
 from ...model.symbols import ceil_div
 from ...plan.handshakes import CoreTiming
 from ..parts.counting import Counter, Occupancy
-from ..parts.registers import wire
+from ..parts.registers import flag_copies, wire
 from ..parts.stage import Beats, Link
 from ..parts.storage import Queue
 from .bus import Bus
+
+MOST_NARROW_BITS = 64
 
 Presenter = Callable[[Value, Value, data.View], tuple[Value, Value]]
 """A presenter makes data and status from a beat's data, its last flag and its block's notes."""
@@ -84,7 +88,9 @@ class Exit(wiring.Component):
         waiting = Occupancy(m, timing.slots, up=self.commit, down=ending & fetch)
         m.d.comb += reading.eq(waiting.any & fetch)
         m.d.comb += ending.eq(beat.last if timing.out_beats > 1 else waiting.any)
-        m.d.sync += jammed.eq((waiting.any | ~fetch) & (fetched | ~hold) & (held | ~offer))
+        filling = [waiting.any | ~fetch, fetched | ~hold, held | ~offer]
+        m.d.sync += jammed.eq(reduce(and_, filling))
+        fetch_data, hold_data, offer_data = self._data_enables(m, filling) or (fetch, hold, offer)
 
         part = Signal(range(self.beats_per_word))
         word_done = beat.last | (part == self.beats_per_word - 1)
@@ -92,7 +98,7 @@ class Exit(wiring.Component):
             m.d.sync += part.eq(Mux(word_done, 0, part + 1))
         capacity = timing.slots * ceil_div(timing.out_beats, self.beats_per_word)
         words = Queue(m, "words", self.input.data, self.input.valid, reading & word_done, capacity)
-        held_word = words.ram.read(words.head, fetch, hold)
+        held_word = words.ram.read(words.head, fetch_data, hold_data)
 
         fetched_part = Signal.like(part, reset_less=True)
         fetched_last = Signal()
@@ -110,16 +116,26 @@ class Exit(wiring.Component):
         payload: Any = Signal(self.output.payload.shape(), reset_less=True)
         with m.If(offer):
             m.d.sync += offered.eq(held)
-            m.d.sync += [
-                payload.data.eq(beat_data),
-                payload.last.eq(held_last),
-                payload.status.eq(Mux(held_last, status, 0)),
-            ]
+        with m.If(offer_data):
+            m.d.sync += payload.data.eq(beat_data)
+            m.d.sync += [payload.last.eq(held_last), payload.status.eq(Mux(held_last, status, 0))]
             if bus.keep:
                 m.d.sync += payload.keep.eq(bus.kept(held_last))
         m.d.comb += self.output.payload.eq(payload)
         m.d.sync += self.released.eq(offered & self.output.ready & payload.last)
         return m
+
+    def _data_enables(self, m: Module, filling: list[Value]) -> list[Value]:
+        """Wide data spans several RAMs, and would drag the control's enables across the chip. So
+        it gets its own, from copies of the registers. `filling` says which steps will be full."""
+        if len(self.input.data) <= MOST_NARROW_BITS:
+            return []
+        enables = []
+        for step, name in enumerate(("fetch", "hold", "offer")):
+            blocked = wire(m, reduce(and_, filling[step:]), f"{name}_blocked")
+            _, copy = flag_copies(m, blocked, 2)
+            enables.append(wire(m, ~copy | self.output.ready, f"{name}_data"))
+        return enables
 
     def _notes(self, m: Module, hold: Value, pop: Value) -> data.View:
         """Return the notes of the block whose beat is held."""

@@ -16,7 +16,8 @@ from .syndromes import Syndromes
 
 
 class BchDecoder(InnerDecoder):
-    """The syndromes, the solver, the search and the corrector each work on a block of their own.
+    """The inner decoder corrects up to t wrong symbols of a BCH codeword, or flags the block. Its
+    syndromes, its solver, its search and its corrector each work on a block of their own.
 
     Ports, latency and throughput: an `InnerDecoder`'s.
     """

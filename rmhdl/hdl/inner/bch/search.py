@@ -41,7 +41,7 @@ class ChienSearch(wiring.Component):
     after another, so that a group's wires reach only the next group.
 
     Ports: `input`, the solver's; `roots`, a bit a symbol, and `errors`, what to add to the word.
-    Latency: word w is there w + `LOAD_LATENCY` + `plan.search_latency` cycles after the input.
+    Latency: word w is there w + 1 + `plan.search_latency` cycles after the input.
     Throughput: a word a cycle.
     """
 
