@@ -34,9 +34,10 @@ def theorem(settings: dict[str, Any], verilog: Path | None) -> None:
     if failed:
         raise RmhdlError(f"the radius is not established; these steps fail: {', '.join(failed)}")
     conclusion = (
-        f"Under those assumptions, each of the 2^{code.message_bits} messages in {code.cells} "
-        f"cells decodes to itself from every read within {code.kendall_radius} swaps. No step is "
-        "only sampled. The Verilog is as Yosys reads it, in two states and with no macro set."
+        f"Under those assumptions, each of the 2^{code.message_bits} messages in "
+        f"{code.cells_per_block} cells decodes to itself from every read within "
+        f"{code.kendall_radius} swaps. No step is only sampled. The Verilog is as Yosys reads it, "
+        "in two states and with no macro set."
     )
     click.echo("\n" + textwrap.fill(conclusion, LINE))
 

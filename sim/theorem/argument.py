@@ -24,8 +24,8 @@ from .timetables import TIMETABLES, Block, unroll
 from .words import check_gray_map
 
 PROVED, EXHAUSTED, FAILED = "proved", "exhausted", "FAILED"
-FREE_OPTIONS = {"cells", "t", "charge_bits", "data_width", "framing", "name", "timescale"}
-"""Every other option must have its default."""
+FREE_OPTIONS = ("cells", "t", "data_bytes", "charge_bits", "data_width", "framing", "timescale")
+"""Every other option but the name must have its default."""
 MOST_PATTERNS = 10**10
 SIDES = {"encoder": EncoderSteps, "decoder": DecoderSteps}
 
@@ -41,15 +41,20 @@ class Finding:
 
 def require_covered(code: Code) -> GrayCode:
     for key, value in settings_of(code.options).items():
-        if key not in FREE_OPTIONS and value != OPTIONS[key].default:
+        if key not in (*FREE_OPTIONS, "name") and value != OPTIONS[key].default:
             given = flag(key) if value is True else f"{flag(key)} {value}"
-            free = ", ".join(flag(key) for key in OPTIONS if key in FREE_OPTIONS)
+            free = ", ".join(map(flag, FREE_OPTIONS))
             raise OptionError(f"the theorem does not cover {given}; these may vary: {free}")
     assert isinstance(code, GrayCode) and code.t
     if code.cells > MOST_WINDOW_CELLS:
         raise OptionError(
             f"the theorem does not cover --cells {code.cells}: past {MOST_WINDOW_CELLS}, the "
             "ranker is a tree of counters, for which it has no step"
+        )
+    if code.cells_per_block > MOST_WINDOW_CELLS:
+        raise OptionError(
+            f"the theorem does not cover --data-bytes {code.options.data_bytes}: a block then has "
+            f"{code.cells_per_block:,} cells, and the limit is {MOST_WINDOW_CELLS}"
         )
     if (patterns := count_patterns(code.inner.length, code.t)) > MOST_PATTERNS:
         most = max(

@@ -1,5 +1,7 @@
+import json
 import random
 import re
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -14,9 +16,10 @@ from sim.theorem import decoder
 from sim.theorem.__main__ import theorem
 from sim.theorem.argument import FAILED, argue_core
 from sim.theorem.circuit import Circuit, Tap
-from sim.theorem.claim import Claim
+from sim.theorem.claim import Beat, Claim, Counterexample
+from sim.theorem.diagrams import prove
 from sim.theorem.formula import in_beats
-from sim.theorem.timetables import unroll
+from sim.theorem.timetables import Block, unroll
 from sim.theorem.words import check_gray_map
 
 SMALL = make_code(cells=8, t=2)
@@ -82,6 +85,13 @@ def test_a_small_code_has_its_radius():
     assert "within 2 swaps" in " ".join(result.stdout.split())
 
 
+@pytest.mark.slow
+def test_a_block_of_several_groups_has_its_radius():
+    flags = "--cells 4 --t 3 --data-bytes 2 --charge-bits 5 --data-width 32 --framing tlast"
+    result = CliRunner().invoke(theorem, flags.split())
+    assert result.exit_code == 0 and "2^16 messages" in result.stdout, result.output
+
+
 def test_the_files_are_read_and_each_fault_in_them_has_a_counterexample(tmp_path):
     files = core_verilog(SMALL)
     for fault in FAULTS.values():
@@ -114,6 +124,19 @@ def test_a_fault_that_samples_miss_is_found_behind_the_landmarks():
     code = make_code(cells=6, t=1, charge_bits=24)
     found = failures(code, "decoder", ("decoder__ranker", "input_data", "input_data == 24'd654321"))
     assert list(found) == ["ranker"] and "654321" in found["ranker"]
+
+
+def test_one_outcome_of_many_comparisons_gets_its_charges():
+    claim = Claim(SimpleNamespace(taps={}), Block("no block", {}))
+    *earlier, last = [list(x) for x in zip(*(claim.variables(41) for _ in range(8)))]
+    claim.landmarks = [claim.below(charge, last) for charge in earlier]
+    outcome = [cell % 2 for cell in range(40)]
+    claim.beats.append(Beat("the fault", [claim.equal(claim.landmarks, outcome)], [0]))
+    claim.show("charges", [*earlier, last])
+    with pytest.raises(Counterexample) as found:
+        prove(claim)
+    *earlier, last = json.loads(str(found.value).partition("charges: ")[2])
+    assert [charge < last for charge in earlier] == outcome
 
 
 @pytest.mark.parametrize(
@@ -195,7 +218,7 @@ def test_a_map_that_is_no_gray_map_fails(monkeypatch):
         "--crc 16",
         "--base none",
         "--emit order",
-        "--data-bytes 4",
+        "--data-bytes 512",
         "--tkeep",
         "--cells 113",
         "--t 6",
