@@ -54,7 +54,7 @@ def test_inner_codes(name):
     inner, rng = code_of(name).inner, random.Random(1)
     message = [rng.randrange(inner.alphabet) for _ in range(inner.dimension)]
     word = same(inner.encode, message)
-    word[1] = (word[1] + inner.checks) % inner.alphabet
+    word[1] = (word[1] + inner.has_parity) % inner.alphabet
     assert same(inner.decode, word) == message
     if inner.soft:
         llrs = [-128 if bit else 127 for bit in inner.encode(message)]

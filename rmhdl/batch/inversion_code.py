@@ -50,7 +50,9 @@ class BatchInversionCode(BatchCodec):
     def _read(self, words: np.ndarray, charges: np.ndarray) -> BatchCorrection:
         code, answer = self.code, self.inner.read(words)
         bits = message_bits(answer.symbols, code.inner.alphabet)
-        return answer._replace(symbols=bits if code.inner.checks else bits[:, : code.payload_bits])
+        return answer._replace(
+            symbols=bits if code.inner.has_parity else bits[:, : code.payload_bits]
+        )
 
     def _levels_of(self, groups: np.ndarray) -> np.ndarray:
         values = np.zeros((self.code.cells, len(groups)), unsigned(self.code.cells))

@@ -48,7 +48,9 @@ def test_every_code_with_cores_has_an_estimate(construction):
     model = CONSTRUCTIONS[construction]
     codes = [make_code(construction, **{model.size_option: model.search_sizes[-1]})]
     if construction in ("gray", "balanced"):
-        bases = [model.family for model in INNER_PLANS if model.checks or construction == "gray"]
+        bases = [
+            model.family for model in INNER_PLANS if model.has_parity or construction == "gray"
+        ]
         codes += [make_code(construction, base=base, data_bytes=256, crc=16) for base in bases]
     for code in codes:
         assert estimated_luts(code).keys() == {"encoder", "decoder"}

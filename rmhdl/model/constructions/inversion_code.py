@@ -90,7 +90,7 @@ class InversionCode(EntryCode):
 
     def _radius(self, t: int) -> int:
         """The radius is one less than the cost of the block's t + 1 cheapest wrong symbols."""
-        if not self.inner.checks:
+        if not self.inner.has_parity:
             return 0
         costs = [
             self.cell_map.cost(cell)
@@ -106,7 +106,7 @@ class InversionCode(EntryCode):
     def recover(self, charges: Sequence[float]) -> Reading:
         symbols, corrected, passes = self.correct(charges)
         payload = from_symbols(symbols, self.inner.alphabet)
-        if not self.inner.checks:  # An error in the fill must not cost the user's ECC its data.
+        if not self.inner.has_parity:  # An error in the fill must not cost the user's ECC its data.
             payload %= 1 << self.payload_bits
         return Reading(payload, corrected, passes)
 

@@ -38,8 +38,8 @@ class Inner(ABC):
     """The family is the code's name in `--base`."""
     soft: ClassVar[bool] = False
     """A soft code's `read` makes use of reliabilities."""
-    checks: ClassVar[bool] = True
-    """Only `--base none` does not check a word. It has no radius, and a read ignores its fill."""
+    has_parity: ClassVar[bool] = True
+    """Only `--base none` has none. It has no radius, and a read ignores its fill."""
     passes_per_iteration: ClassVar[int] = 1
     """An iterative decoder can stop at this many points of an iteration."""
     alphabet: int

@@ -13,7 +13,7 @@ class Uncoded(BoundedDistance):
     """The message is the codeword, so every word is read as it is."""
 
     family, t, distance = "none", 0, 1
-    checks = False
+    has_parity = False
 
     def __init__(self, length: int, alphabet: int) -> None:
         self.alphabet = alphabet

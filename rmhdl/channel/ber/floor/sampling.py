@@ -240,6 +240,7 @@ def _trials(
     failed = np.flatnonzero(errors.any(axis=1))
     # A block that fails without its set belongs to the waterfall.
     doubted, among = np.unique(block_of[failed], return_inverse=True)
-    failed = failed[~bench.errors(usual[doubted]).any(axis=1)[among]]
+    fails_anyway = np.count_nonzero(bench.errors(usual[doubted]), axis=1) > 0
+    failed = failed[~fails_anyway[among]]
     trapped = [np.flatnonzero(errors[block]) for block in failed]
     return failed, grades[failed], [places for places in trapped if len(places) <= MOST_BITS]

@@ -28,9 +28,9 @@ class Tables(NamedTuple):
     """Each check lists its bits by rising degree. The rows of both tables end at -1."""
     degrees: np.ndarray
     column: np.ndarray
-    index: np.ndarray
+    rotation: np.ndarray
     marks: np.ndarray
-    """Each column of circulants has a random number for each index."""
+    """Each column of circulants has a random number for each rotation."""
 
 
 class Store(NamedTuple):
@@ -67,7 +67,7 @@ def _grow(
 ) -> tuple[int, int]:
     """Add to the `count` sets in store all that these parents of one size become with one more
     path, within this cost. Return the new count, and the steps that are left."""
-    checks_of, bits_of, degrees, column, index, marks = tables
+    checks_of, bits_of, degrees, column, rotation, marks = tables
     sets, sizes, due, keys = store
     room, most_bits = sets.shape
     prices = ODD_COST * (degrees - 2) + (degrees < 4)  # A bit adds this to the cost of its path.
@@ -122,7 +122,7 @@ def _grow(
                         continue
                     if if_ended <= cost and count < room:
                         grown[bits], steps = bit, steps - bits
-                        if _is_new(_class_key(column, index, marks, grown, bits + 1), keys):
+                        if _is_new(_class_key(column, rotation, marks, grown, bits + 1), keys):
                             for at in range(bits + 1):
                                 sets[count, at] = grown[at]
                             sizes[count] = bits + 1
@@ -195,7 +195,7 @@ def _is_new(key: int, keys: np.ndarray) -> bool:
 
 @compiled
 def _class_key(
-    column: np.ndarray, index: np.ndarray, marks: np.ndarray, bits: np.ndarray, count: int
+    column: np.ndarray, rotation: np.ndarray, marks: np.ndarray, bits: np.ndarray, count: int
 ) -> int:
     """Hash a set, turned so that a bit of its first column is at 0. Its rotations hash alike."""
     first, least = len(marks), np.iinfo(np.int64).max
@@ -205,14 +205,14 @@ def _class_key(
         if column[bits[origin]] == first:
             key = 0
             for at in range(count):
-                key += marks[column[bits[at]], index[bits[at]] - index[bits[origin]]]
+                key += marks[column[bits[at]], rotation[bits[at]] - rotation[bits[origin]]]
             least = min(least, key)
-    return least
+    return int(least)
 
 
 @compiled
 def class_keys(tables: Tables, sets: np.ndarray) -> np.ndarray:
     keys = np.empty(len(sets), np.int64)
     for row, bits in enumerate(sets):
-        keys[row] = _class_key(tables.column, tables.index, tables.marks, bits, len(bits))
+        keys[row] = _class_key(tables.column, tables.rotation, tables.marks, bits, len(bits))
     return keys
