@@ -110,7 +110,12 @@ def test_an_interrupt_is_not_lost_in_a_finalizer_or_another_error():
 
 
 @pytest.mark.parametrize(
-    ("command", "what"), [("generate --cells 15 --t 1", "temporary files"), (BER, "shared memory")]
+    ("command", "what"),
+    [
+        ("generate --cells 15 --t 1", "rm_encoder.v"),
+        ("synth --cells 15 --t 1 --name unseen", "temporary files"),
+        (BER, "shared memory"),
+    ],
 )
 def test_what_finds_no_room_is_named(tmp_path, command, what):
     def limit_files():

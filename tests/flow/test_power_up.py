@@ -44,7 +44,7 @@ def test_the_cores_pass_the_testbench_from_any_state(name, state, tmp_path):
 @pytest.mark.parametrize("state", ["X", "random"])
 def test_a_counter_that_is_not_reset_fails(state, tmp_path):
     def never_reset(text):
-        text, count = re.subn(r"if \(rst\) index\w* <= \S+;\s+else ", "", text)
+        text, count = re.subn(r"if \(rst\) words_head <= \S+;\s+else ", "", text)
         assert count
         return text
 

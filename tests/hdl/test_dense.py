@@ -53,7 +53,7 @@ def test_a_decoder_that_passes_a_run_past_its_bits_is_caught(monkeypatch):
 
 
 def test_tables_in_rom_with_stalls_and_a_reset(monkeypatch):
-    monkeypatch.setattr(timetable, "MOST_LOGIC_ENTRIES", 2)
+    monkeypatch.setattr(timetable, "MOST_LOGIC_ROWS", 2)
     code = make_code("dense", **WRAPPING | {"data_bytes": 5})
     conditions = {"stall": 0.3, "reset_at": plan_for(code).decoder.latency}
     check_encoder(code, **conditions)

@@ -89,7 +89,10 @@ def check_stages(options, core):
         start, end = stage.span.value
         cycles = list(given)[end] - taken[start] if given else None
         assert cycles == stage.latency, f"{name} takes {cycles} cycles, not {stage.latency}"
-        assert data in (None, list(given.values())), f"{name} has other data when it is planned"
+        values = list(given.values())
+        if name == "leveler" and (used := code.cells_per_block % plan.lanes):
+            values[-1] %= 1 << used * plan.ranks.entry_bits  # Its spare lanes mean nothing.
+        assert data in (None, values), f"{name} has other data when it is planned"
 
 
 def test_every_construction_is_timed():

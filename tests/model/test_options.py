@@ -61,8 +61,7 @@ def test_sampled_options_round_trip_or_are_refused_with_advice_that_works(sample
         ({"t": 500, "cells": 1024}, {"t": 128}),
         ({"cells": 1}, {"cells": 11}),
         ({"cells": 10**9}, {"cells": 8192}),
-        ({"lanes": 3}, {"lanes": 2}),
-        ({"lanes": 200}, {"lanes": 124}),
+        ({"lanes": 200}, {"lanes": 128}),
         ({"lanes": 32, "cells": 1024}, {"lanes": 16}),
         ({"data_bytes": 16_380}, {"data_bytes": 16_373}),
         ({"data_bytes": 10**9}, {"data_bytes": 16_373}),
@@ -161,7 +160,7 @@ ANOTHER_VALUE |= {"data_bytes": 3, "crc": 16, "charge_bits": 10, "lanes": 2, "da
 ANOTHER_VALUE |= {"framing": "tlast", "tkeep": True, "timescale": "1ns/1ps", "name": "other"}
 ANOTHER_VALUE |= {"senses": 3, "sense_lanes": 16, "page_blocks": 2, "sense_step": 5}
 ANOTHER_VALUE |= {"sense_spread": 3, "page_map": "2-3-2", "rounds": 3}
-ANOTHER_VALUE |= {"llr_table": "0,1,1,2,3,3,4,4,6,9"}
+ANOTHER_VALUE |= {"llr_table": "0,1,1,2,3,3,4,4,6,9", "emit": "order"}
 STARTS = [{"construction": name} for name in CONSTRUCTIONS if name != "polynomial"]
 STARTS += [{"construction": "polynomial", "cells": 63}]
 STARTS += [{"construction": "balanced", "base": base} for base in ("polar", "ldpc:32")]

@@ -25,7 +25,8 @@ def test_an_inner_code_has_a_plan_and_both_cores_or_none_of_them():
 
 
 def test_a_missing_construction_falls_through_to_no_other():
-    others = ByModel({kind: part for kind, part in PLANS.items() if kind.construction != "gray"})
+    gray = CONSTRUCTIONS["gray"]
+    others = ByModel({kind: part for kind, part in PLANS.items() if not issubclass(gray, kind)})
     with pytest.raises(NotImplementedError, match="GrayCode is missing"):
         others.of(make_code())
     assert not any(Code in table for table in TABLES.values())

@@ -32,8 +32,8 @@ def test_sector_codes_keep_up_with_their_lanes(cells, t, data_bytes, lanes, grou
     assert facts["cycles_per_block"] == groups * cells // lanes
 
 
-def test_the_manifest_states_the_rate_of_a_slow_solver_or_a_narrow_bus():
-    assert manifest(make_code(lanes=62))["cycles_per_block"] == 4 * 2
+def test_the_manifest_states_the_rate_of_the_most_lanes_or_a_narrow_bus():
+    assert manifest(make_code(lanes=62))["cycles_per_block"] == 1
     assert (
         manifest(make_code(cells=16, data_bytes=64, lanes=16, data_width=8))["cycles_per_block"]
         == 64
@@ -49,8 +49,8 @@ def test_the_bus_is_the_narrowest_that_keeps_up(options, width):
 def test_more_cycles_never_cost_more_multipliers(t, alphabet, budget):
     bch = Bch(4000, t, alphabet)
     folding, roomier = fold_solver(bch, budget), fold_solver(bch, 2 * budget)
-    assert folding.period <= budget or folding.rows == 2
-    assert roomier.columns <= folding.columns
+    assert folding.period <= budget * folding.solvers
+    assert roomier.columns * roomier.solvers <= folding.columns * folding.solvers
 
 
 @given(st.integers(1, 20), st.integers(1, 20), st.integers(0, 9), st.integers(5, 90))
