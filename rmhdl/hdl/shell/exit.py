@@ -116,11 +116,14 @@ class Exit(wiring.Component):
         payload: Any = Signal(self.output.payload.shape(), reset_less=True)
         with m.If(offer):
             m.d.sync += offered.eq(held)
+            if offer_data is offer:
+                m.d.sync += payload.data.eq(beat_data)
             m.d.sync += [payload.last.eq(held_last), payload.status.eq(Mux(held_last, status, 0))]
             if bus.keep:
                 m.d.sync += payload.keep.eq(bus.kept(held_last))
-        with m.If(offer_data):
-            m.d.sync += payload.data.eq(beat_data)
+        if offer_data is not offer:
+            with m.If(offer_data):
+                m.d.sync += payload.data.eq(beat_data)
         m.d.comb += self.output.payload.eq(payload)
         m.d.sync += self.released.eq(offered & self.output.ready & payload.last)
         return m
