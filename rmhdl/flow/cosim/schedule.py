@@ -28,6 +28,8 @@ class Burst:
     resets: Collection[int] = ()
     """`aresetn` is low in these cycles. The blocks that a reset cuts off are sent again, last."""
     erased_below: int = 0
+    answers: Sequence[tuple[Answer, bool]] = ()
+    """Blocks that were sent before need not go through `Core.answer` again."""
 
 
 @dataclass(frozen=True)
@@ -174,13 +176,11 @@ def answer_beats(core: Core, burst: Burst) -> tuple[np.ndarray, np.ndarray, list
     words["m_axis_tvalid"] = 1
     if "m_axis_tkeep" in core.outputs:
         words["m_axis_tkeep"] = np.packbits(core.sink.kept, axis=1, bitorder="little")
-    answers = []
-    for block, beats, mask in zip(burst.blocks, words, masks):
-        answer, specified = core.answer(block, burst.erased_below)
-        answers.append(answer)
+    answers = burst.answers or [core.answer(block, burst.erased_below) for block in burst.blocks]
+    for (answer, specified), beats, mask in zip(answers, words, masks):
         core.mark(beats, answer)
         if specified:
             beats["m_axis_tdata"] = core.sink.pack(answer.data)
         else:
             mask["m_axis_tdata"] = ~core.sink.used
-    return words.ravel(), masks.ravel(), answers
+    return words.ravel(), masks.ravel(), [answer for answer, _ in answers]

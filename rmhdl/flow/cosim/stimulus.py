@@ -33,7 +33,7 @@ def random_bursts(core: Core, blocks: int, seed: int) -> Iterator[Burst]:
         range(0, blocks, size), cycle(TRAFFIC), _thresholds(reads)
     ):
         some = made(min(size, blocks - start), erased_below)
-        yield _with_traffic(core, traffic, some, erased_below, rng)
+        yield with_traffic(core, traffic, some, erased_below, rng)
 
 
 def brief_bursts(core: Core, seed: int) -> Iterator[Burst]:
@@ -43,8 +43,8 @@ def brief_bursts(core: Core, seed: int) -> Iterator[Burst]:
     reads = reads_for(core.code, rng)
     kinds, erased_below = reads.brief_kinds(), next(_thresholds(reads))
     blocks = _block_maker(core, kinds, rng)(len(kinds), erased_below)
-    yield _with_traffic(core, "resets", blocks[:2], erased_below, rng)
-    yield _with_traffic(core, "random", blocks[2:], erased_below, rng)
+    yield with_traffic(core, "resets", blocks[:2], erased_below, rng)
+    yield with_traffic(core, "random", blocks[2:], erased_below, rng)
 
 
 def _block_maker(
@@ -97,9 +97,10 @@ def _framing_faults(core: Core, rng: np.random.Generator) -> list[Framing]:
     return faults
 
 
-def _with_traffic(
+def with_traffic(
     core: Core, traffic: str, blocks: list[Block], erased_below: int, rng: np.random.Generator
 ) -> Burst:
+    """Give blocks the stalls and resets of one kind of `TRAFFIC`."""
     timing = core.timing
     to_fill = timing.latency + (timing.slots + 2) * timing.period
 
