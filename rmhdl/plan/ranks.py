@@ -20,7 +20,7 @@ from .logic import Logic, memory_logic
 MOST_WINDOW_CELLS = 112
 MOST_CHAIN_CELLS = 32
 FEWEST_MERGED_LANES, FEWEST_MERGED_BITS = 4, 5
-"""With fewer lanes or narrower levels, a chain is no larger than merges."""
+"""Merges save most where many lanes carry wide levels. Smaller groups keep the chain."""
 MOST_TREE_CHARGE_BITS = 16
 SHALLOW_RAM_BITS = 5
 ARRIVAL_LATENCY = SUM_LATENCY = 1
