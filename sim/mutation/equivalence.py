@@ -3,6 +3,7 @@
 Two whole copies of a core are too much for a solver. So the mutant gets its own copy of just the
 registers that are seen to *stray* from the sound core's, and shares the rest. If neither a shared
 register's next value nor a port can ever differ, then by induction the sharing changed nothing.
+Most such mutants are masked within the cycle, whatever the registers hold, which is tried first.
 """
 
 import operator
@@ -16,7 +17,9 @@ from .netlist import SELECT, Mutant, Netlist
 
 HANDSHAKE = ("tready", "tvalid")
 """A stream's other outputs count only while it offers a beat."""
-ENGINE = "scleanup; scorr; pdr"
+ENGINE, FROM_ANY_STATE = "scleanup; scorr; pdr", "comb -l; strash; ifraig"
+MOST_GATE_CYCLES = 10**8
+"""The stimulus is cut short for a large core, since Python simulates it."""
 
 
 class Equivalence:
@@ -27,11 +30,16 @@ class Equivalence:
         netlist.run(f"{netlist.switchable(mutants)}{TO_GATES}; {write}")
         self._gates = Gates((netlist.directory / "mutants.aag").read_text())
         self._path = netlist.directory / "miter.aig"
-        self._strays = self._simulate([mutant.number for mutant in mutants], inputs)
+        cycles = MOST_GATE_CYCLES // len(self._gates.gates)
+        self._strays = self._simulate([mutant.number for mutant in mutants], inputs[:cycles])
 
     def decide(self, mutant: Mutant, seconds: int) -> Answer:
-        """Whether a port can differ. `seconds` is for all attempts together."""
+        """Whether a port can differ. `seconds` is for each of the two kinds of proof."""
         strays, spent = self._strays[mutant.number], 0.0
+        if not strays:
+            self._write_miter(mutant.number, strays)
+            if (answer := check(self._path, FROM_ANY_STATE, seconds)).never:
+                return answer
         while spent < seconds:
             shared = self._write_miter(mutant.number, strays)
             answer = check(self._path, ENGINE, max(1, round(seconds - spent)))

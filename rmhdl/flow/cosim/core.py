@@ -170,4 +170,6 @@ class Core(Ports):
         if misframed and self.timing.packets:
             decoded = Decoded(decoded.message, uncorrectable=True)
         answer = Answer(decoded.message, decoded.status(misframed), passes)
-        return answer, not decoded.uncorrectable
+        # An iterative decoder mends most of its own faults, but not in a block that it loses. So
+        # such a block must leave as the model's last pass left it, though no user may rely on that.
+        return answer, not decoded.uncorrectable or self.timing.iterating is not None
