@@ -17,7 +17,7 @@ from .netlist import SELECT, Mutant, Netlist
 
 HANDSHAKE = ("tready", "tvalid")
 """A stream's other outputs count only while it offers a beat."""
-ENGINE, FROM_ANY_STATE = "scleanup; scorr; pdr", "comb -l; strash; ifraig"
+ENGINE, FROM_ANY_STATE = "scleanup; scorr; pdr", "strash; ifraig"
 MOST_GATE_CYCLES = 10**8
 """The stimulus is cut short for a large core, since Python simulates it."""
 
@@ -36,18 +36,23 @@ class Equivalence:
     def decide(self, mutant: Mutant, seconds: int) -> Answer:
         """Whether a port can differ. `seconds` is for each of the two kinds of proof."""
         strays, spent = self._strays[mutant.number], 0.0
-        if not strays:
-            self._write_miter(mutant.number, strays)
-            if (answer := check(self._path, FROM_ANY_STATE, seconds)).never:
-                return answer
         while spent < seconds:
-            shared = self._write_miter(mutant.number, strays)
+            miter, following, outputs, shared = self._miter(mutant.number, strays)
+            if not strays and self._is_masked(*miter.cone(outputs), seconds):
+                return Answer(never=True)
+            miter.write(self._path, following, outputs)
             answer = check(self._path, ENGINE, max(1, round(seconds - spent)))
             spent += answer.seconds
             if not answer.output:  # Proved, undecided, or a port differs.
                 return answer
             strays.append(shared[answer.output - 1])
         return Answer()
+
+    def _is_masked(self, cone: Builder, outputs: list[int], seconds: int) -> bool:
+        if not any(outputs):
+            return True
+        cone.write(self._path, [], outputs)
+        return check(self._path, FROM_ANY_STATE, seconds).never
 
     def _simulate(self, numbers: list[int], inputs: np.ndarray) -> dict[int, list[int]]:
         """All at once: bit 0 of each value is the sound core's, and each mutant has another."""
@@ -70,9 +75,11 @@ class Equivalence:
             for lane, number in enumerate(numbers, 1)
         }
 
-    def _write_miter(self, number: int, strays: list[int]) -> list[int]:
-        """Output 0 says that a port differs. Each other says so of a shared register's next value;
-        those registers are returned."""
+    def _miter(
+        self, number: int, strays: list[int]
+    ) -> tuple[Builder, list[int], list[int], list[int]]:
+        """Return the circuit, its next state, its outputs, and the shared registers that could
+        stray. Output 0 says that a port differs, and each other that one of those does."""
         gates, count = self._gates, len(self._gates.registers)
         miter = Builder(len(gates.inputs), count + len(strays))
 
@@ -95,5 +102,4 @@ class Equivalence:
             agree = miter.both(agree, miter.both(differs, counts) ^ 1)
         shared = [i for i in range(count) if i not in own and sound_next[i] != faulty_next[i]]
         outputs = [agree ^ 1, *(miter.differ(sound_next[i], faulty_next[i]) for i in shared)]
-        miter.write(self._path, [*sound_next, *(faulty_next[i] for i in strays)], outputs)
-        return shared
+        return miter, [*sound_next, *(faulty_next[i] for i in strays)], outputs, shared

@@ -71,6 +71,26 @@ class Builder:
     def differ(self, a: int, b: int) -> int:
         return self.both(self.both(a, b) ^ 1, self.both(a ^ 1, b ^ 1) ^ 1)
 
+    def cone(self, outputs: Sequence[int]) -> tuple["Builder", list[int]]:
+        """Return just the gates that some outputs need within a cycle, and those outputs. The
+        registers that they read become inputs."""
+        needed = {literal & ~1 for literal in outputs}
+        gates = []
+        for (a, b), literal in reversed(self._gates.items()):
+            if literal in needed:
+                needed |= {a & ~1, b & ~1}
+                gates.append((literal, a, b))
+        leaves = sorted(literal for literal in needed if 0 < literal < 2 * self._first_gate)
+        cone = Builder(max(len(leaves), 1), 0)
+        copies = {0: 0} | dict(zip(leaves, cone.inputs))
+
+        def copied(literal: int) -> int:
+            return copies[literal & ~1] ^ literal & 1
+
+        for literal, a, b in reversed(gates):
+            copies[literal] = cone.both(copied(a), copied(b))
+        return cone, [*map(copied, outputs)]
+
     def write(self, path: Path, following: Sequence[int], outputs: Sequence[int]) -> None:
         """As binary AIGER. `following` is each register's next value."""
         counts = len(self.inputs), len(self.registers), len(outputs), len(self._gates)

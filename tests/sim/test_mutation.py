@@ -6,7 +6,10 @@ from click.testing import CliRunner
 from rmhdl import OptionError, make_code
 from rmhdl.flow.cosim import Core
 from rmhdl.flow.verilog import core_verilog
+from sim.checker import check
 from sim.mutation.__main__ import mutation
+from sim.mutation.equivalence import FROM_ANY_STATE
+from sim.mutation.gates import Builder
 from sim.mutation.netlist import Netlist
 from sim.mutation.run import Fate, Outcome, mutate, score
 
@@ -21,6 +24,19 @@ def test_a_small_core_has_mutants_that_are_caught():
     outcomes = mutate(*small_encoder(), mutants=12, blocks=60, seed=1, seconds=3)
     assert len(outcomes) == 12
     assert sum(outcome.fate == Fate.CAUGHT for outcome in outcomes) >= 8
+
+
+@pytest.mark.parametrize("is_masked", [True, False])
+def test_a_cone_is_proved_low_only_if_no_state_raises_it(tmp_path, is_masked):
+    circuit = Builder(2, 2)
+    (a, b), (c, unused) = circuit.inputs, circuit.registers
+    circuit.both(a, unused)
+    others = circuit.both(b, c) if is_masked else b
+    difference = circuit.differ(circuit.both(circuit.both(a, b), c), circuit.both(a, others))
+    cone, outputs = circuit.cone([0, difference])
+    cone.write(tmp_path / "cone.aig", [], outputs)
+    assert len(cone.inputs) == 3
+    assert check(tmp_path / "cone.aig", FROM_ANY_STATE, 20).never == is_masked
 
 
 def test_faults_fall_in_the_stages_that_are_named(tmp_path):
