@@ -7,6 +7,7 @@ import pytest
 from rmhdl import make_code
 from rmhdl.channel.models.formulas import Gaussian
 from rmhdl.flow.cosim import Bench, Core, Mismatch
+from rmhdl.flow.cosim.aimed_reads import parity_that_fails
 from rmhdl.flow.cosim.run import run_cores
 from rmhdl.flow.cosim.stimulus import random_bursts
 from rmhdl.flow.verilog import core_verilog
@@ -38,6 +39,16 @@ def check_every_outcome(report):
 def test_soft_cores_match_the_models(soft, tmp_path):
     code, files = soft
     check_every_outcome(run_cores(code, 72, 1, files, directory=tmp_path))
+
+
+def test_the_stimulus_can_fail_any_one_check_alone():
+    inner = make_code(**SOFT).inner
+    matrix = inner.matrix
+    checks = [check for row in range(matrix.rows) for check in matrix.checks(row)]
+    for index in range(0, len(checks), 7):
+        wrong = parity_that_fails(matrix, *divmod(index, matrix.size)).tolist()
+        word = [0] * (inner.shortened + inner.dimension) + wrong
+        assert [at for at, bits in enumerate(checks) if sum(word[b] for b in bits) % 2] == [index]
 
 
 def test_noise_costs_cycles(soft, tmp_path):

@@ -69,20 +69,23 @@ def test_too_little_stimulus_misses_mutants_and_fails_the_run():
     assert result.exit_code == 1 and "missed" in result.stdout
 
 
-@pytest.mark.slow
-def test_cosimulation_catches_95_percent_in_the_default_cores():
-    result = CliRunner().invoke(mutation)
-    print(result.stdout)
-    assert result.exit_code == 0, result.stderr
+BALANCED = "--construction balanced --levels 8 --charge-bits 6"
+SMALL = f"{BALANCED} --data-bytes 16 --t 2 --lanes 4 --page-blocks 3"
+RUNS = {
+    "default": "",
+    "nand": f"{SMALL} --crc 16 --page-map 2-3-2 --core nand_writer:crc,scrambler,mapper "
+    "--core nand_reader:controller,demapper,summer,counter,steering,reporter,scrambler,crc "
+    "--mutants 20 --longer 0 --seconds 0",
+    "reader": f"{SMALL} --senses 3 --core reader --mutants 100 --longer 0 --seconds 4",
+    "ldpc": f"{BALANCED} --data-bytes 256 --base ldpc --iterations 4 --crc 32 --lanes 2 "
+    "--core decoder:reliabilities,inbox,walker,check_nodes,codeword_check,outbox,crc "
+    "--mutants 20 --longer 0 --seconds 3",
+}
 
 
 @pytest.mark.slow
-def test_cosimulation_catches_95_percent_in_the_nand_stages():
-    code = "--construction balanced --levels 8 --charge-bits 6 --data-bytes 16 --t 2 --crc 16"
-    code += " --lanes 4 --page-map 2-3-2 --page-blocks 3"
-    cores = "--core nand_writer:crc,scrambler,mapper --core nand_reader:"
-    cores += "controller,demapper,summer,counter,steering,reporter,scrambler,crc"
-    arguments = f"{code} {cores} --mutants 20 --longer 0 --seconds 0"
-    result = CliRunner().invoke(mutation, arguments.split())
+@pytest.mark.parametrize("cores", RUNS)
+def test_cosimulation_catches_95_percent(cores):
+    result = CliRunner().invoke(mutation, RUNS[cores].split())
     print(result.stdout)
     assert result.exit_code == 0, result.stderr

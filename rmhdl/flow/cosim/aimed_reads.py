@@ -12,12 +12,24 @@ from ...model.constructions.balanced import BalancedCode
 from ...model.constructions.dense import DenseCode
 from ...model.constructions.inversion_code import InversionCode
 from ...model.constructions.polynomial import PolynomialCode
+from ...model.inner.ldpc.circulants import Circulants, bit_reversal
+from ...model.inner.ldpc.code import Ldpc
 from ...model.permutation import entries_from_charges, levels_from_entries
 from .dense_reads import DenseReads
 from .reads import Reads, deck
 
 MARGINAL_SLIPS = (0.06, 0.13)
 """A soft decoder begins to fail within this range of wrong cells for each bit of parity."""
+
+
+def parity_that_fails(matrix: Circulants, row: int, check: int) -> np.ndarray:
+    """Return the errors in an LDPC word's parity that fail one check of a row, and no other."""
+    wrong = np.zeros((matrix.rows, matrix.size), int)
+    # One bit of every column cancels in all rows but the middle one, and the staircase moves that.
+    wrong[:, (check + 1) % matrix.size] = 1
+    low, high = sorted((row, matrix.middle_row))
+    wrong[low + 1 : high + 1, check] ^= 1
+    return wrong[:, bit_reversal(matrix.size)].ravel()
 
 
 class WordReads(Reads):
@@ -28,6 +40,20 @@ class WordReads(Reads):
         self._levels_of = code.levels_of
         # Correctable errors have their own deck, so that every position gets corrected.
         self._symbols = {beyond: deck(code.inner.length, rng) for beyond in (False, True)}
+
+    def kinds(self) -> list[Callable[[int], np.ndarray]]:
+        if not isinstance(inner := self.code.inner, Ldpc):
+            return super().kinds()
+        rows = deck(inner.matrix.rows, self.rng)
+        nearly = self._charged(lambda: self._one_check_wrong(inner.matrix, next(rows)))
+        return [*super().kinds(), nearly, nearly]
+
+    def _one_check_wrong(self, matrix: Circulants, row: int) -> np.ndarray:
+        """Noise fails many checks at once, so only such a word shows one that is overlooked."""
+        word = np.array(self.code.word_of(self.code.encode(next(self._messages))))
+        wrong = parity_that_fails(matrix, row, self._between(0, matrix.size - 1))
+        word[-len(wrong) :] ^= wrong
+        return np.array(self._levels_of(word.tolist()))
 
     def _wrong_symbols(self, count: int, bunched: bool = False) -> np.ndarray:
         word = self.code.word_of(self.code.encode(next(self._messages)))
