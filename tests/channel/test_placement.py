@@ -95,6 +95,7 @@ def test_each_scheme_takes_its_own_targets_and_beats_even_ones(saved):
     assert listed["raw_ber"] == pytest.approx(oracle["raw_ber_in_sample"], rel=0.15)
 
 
+@pytest.mark.slow
 def test_luck_shows_in_sample_and_not_in_the_printed_rate():
     """All targets are alike, so the true rate of any choice is known, and no choice can gain."""
     true, held_out, in_sample, covered = [], [], [], 0

@@ -213,22 +213,12 @@ def accepted_codes(draw):
     return code
 
 
-def check_sample(code, seed):
-    rng = random.Random(seed)
-    check_both(code, seed, blocks=6, stall=rng.choice([0, 0.4]), reset_at=rng.randrange(400))
-
-
-@settings(max_examples=3)
-@given(accepted_codes(), st.integers(0, 1000))
-def test_sampled_options(code, seed):
-    check_sample(code, seed)
-
-
 @pytest.mark.slow
 @settings(max_examples=200)
 @given(accepted_codes(), st.integers(0, 1000))
-def test_many_sampled_options(code, seed):
-    check_sample(code, seed)
+def test_sampled_options(code, seed):
+    rng = random.Random(seed)
+    check_both(code, seed, blocks=6, stall=rng.choice([0, 0.4]), reset_at=rng.randrange(400))
 
 
 @pytest.mark.slow

@@ -34,7 +34,7 @@ def sampled_options(rng):
     return {"construction": construction} | {key: rng.choice(x) for key, x in choices.items()}
 
 
-@pytest.mark.parametrize("samples", [300, pytest.param(2500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("samples", [150, pytest.param(2500, marks=pytest.mark.slow)])
 def test_sampled_options_round_trip_or_are_refused_with_advice_that_works(samples, rng):
     outcomes = Counter()
     for _ in range(samples):

@@ -126,6 +126,7 @@ def test_a_fault_that_samples_miss_is_found_behind_the_landmarks():
     assert list(found) == ["ranker"] and "654321" in found["ranker"]
 
 
+@pytest.mark.slow
 def test_one_outcome_of_many_comparisons_gets_its_charges():
     claim = Claim(SimpleNamespace(taps={}), Block("no block", {}))
     *earlier, last = [list(x) for x in zip(*(claim.variables(41) for _ in range(8)))]
