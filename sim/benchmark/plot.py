@@ -12,9 +12,11 @@ from .headlines import Headline, headlines
 from .results import Results
 
 WEAKER = {
-    "default": "gray, t = 4, the default",
+    "default": "the default, 1 lane",
+    "gray-x8": "the default, 8 lanes",
+    "gray-x16": "the default, 16 lanes",
+    "gray-x31": "the default, 31 lanes",
     "sector-16-t8-x4": "gray, t = 8, 4 lanes",
-    "sector-16-t8-x32": "gray, t = 8, 32 lanes",
     "balanced-x16": "balanced, t = 8, 16 lanes",
     "sector-8-t24-x8": "gray, t = 24, 8 lanes",
 }
