@@ -84,7 +84,7 @@ def play(task: tuple[Run, Path]) -> Counter[str] | str:
     the task's directory."""
     run, directory = task
     code = run.code
-    fewest = max(default_blocks(code) // 4, FEWEST_BLOCKS)
+    fewest = max(default_blocks(code) // 10, FEWEST_BLOCKS)
     blocks = max(fewest, *(run.cycles // (SENDS * cycles_per_block(code, x)) for x in ROLES))
     kinds = [KINDS[role](code) for role in roles_of(code)]
     cores = {core.role: core for kind in kinds for core in (*kind.partners, kind.ports)}

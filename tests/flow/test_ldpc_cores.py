@@ -8,7 +8,9 @@ from rmhdl import make_code
 from rmhdl.channel.models.formulas import Gaussian
 from rmhdl.flow.cosim import Bench, Core, Mismatch
 from rmhdl.flow.cosim.aimed_reads import parity_that_fails
+from rmhdl.flow.cosim.core import Block
 from rmhdl.flow.cosim.run import run_cores
+from rmhdl.flow.cosim.schedule import Burst
 from rmhdl.flow.cosim.stimulus import random_bursts
 from rmhdl.flow.verilog import core_verilog
 
@@ -49,6 +51,15 @@ def test_the_stimulus_can_fail_any_one_check_alone():
         wrong = parity_that_fails(matrix, *divmod(index, matrix.size)).tolist()
         word = [0] * (inner.shortened + inner.dimension) + wrong
         assert [at for at, bits in enumerate(checks) if sum(word[b] for b in bits) % 2] == [index]
+
+
+@pytest.mark.slow
+def test_a_short_packet_of_low_charges_is_lost_and_not_erased():
+    code = make_code(**SOFT, framing="tlast")
+    block = Block(code.encode(bytes(range(256))), tlast={3})
+    with Bench(Core(code, "decoder"), core_verilog(code)["rm_decoder.v"]) as bench:
+        (answer,) = bench.run(Burst([block], erased_below=20)).answers
+    assert answer.decoded().uncorrectable and not answer.decoded().erased
 
 
 def test_noise_costs_cycles(soft, tmp_path):

@@ -163,11 +163,12 @@ class Core(Ports):
         data, misframed = self.taken(block), self.misframed(block)
         if not self.decodes:
             return Answer(self.encode(bytes(data), block), int(misframed)), True
-        decoded = self.code.decode(data, erased_below)
+        misfit = misframed and self.timing.packets  # Such a packet is lost, and never erased.
+        decoded = self.code.decode(data, 0 if misfit else erased_below)
         passes = decoded.passes
         if decoded.erased and self.timing.iterating:  # The core decodes an erased block too.
             passes = self.code.recover(data).passes
-        if misframed and self.timing.packets:
+        if misfit:
             decoded = Decoded(decoded.message, uncorrectable=True)
         answer = Answer(decoded.message, decoded.status(misframed), passes)
         # An iterative decoder mends most of its own faults, but not in a block that it loses. So
