@@ -55,7 +55,7 @@ def _of_both_cores() -> Iterator[Proof]:
         yield Proof(f"ends-{role}", size, build, faults.FORGOTTEN_BLOCK)
         code, size = _sized("tiny")
         build = partial(queues_safe, kind=kind, code=code)
-        yield Proof(f"fifos-{role}-tiny", size, build, faults.EARLY_RELEASE, _depth(kind, code, 5))
+        yield Proof(f"fifos-{role}-tiny", size, build, faults.EARLY_RELEASE, _depth(kind, code, 6))
 
 
 def _of_the_packets() -> Iterator[Proof]:
