@@ -79,7 +79,9 @@ def soak(sets: int, cycles: int, seed: int, only: int | None, workers: int, outp
     planned = dict(enumerate(runs.plan_runs(sets, cycles, seed), 1))
     if only:
         planned = {only: planned[only]}
-    due = {number: run for number, run in planned.items() if run.name not in journal.passed}
+    # Workers look only a few runs ahead, so runs that take about as long go side by side.
+    by_length = sorted(planned.items(), key=lambda each: (each[1].code.inner.soft, each[1].cycles))
+    due = {number: run for number, run in by_length if run.name not in journal.passed}
     tasks = [(run, output / f"set{number}") for number, run in due.items()]
     outcomes = Workers(workers).map(runs.play, tasks, len(tasks))
     for outcome, (number, run) in zip(outcomes, due.items()):
