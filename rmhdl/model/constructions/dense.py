@@ -113,7 +113,7 @@ class DenseCode(EntryCode):
         codeword = self.bch.encode(self.quantize(entries)[: self.bch.dimension])
         return [
             entry >> place.residue_bits << place.residue_bits | residue
-            for entry, place, residue in zip(entries, places, self._residues(codeword))
+            for entry, place, residue in zip(entries, places, self.residues(codeword))
         ]
 
     def quantize(self, entries: Sequence[int]) -> list[int]:
@@ -124,7 +124,8 @@ class DenseCode(EntryCode):
             for bit in to_symbols(place.gray(entry), 2, place.residue_bits)[::-1]
         ]
 
-    def _residues(self, word: Sequence[int]) -> list[int]:
+    def residues(self, word: Sequence[int]) -> list[int]:
+        """Undo `quantize`, as far as the residues."""
         bits = iter(word)
         return [
             from_gray(from_symbols(list(islice(bits, place.residue_bits))[::-1], 2))
@@ -133,7 +134,7 @@ class DenseCode(EntryCode):
 
     def restored_entries(self, entries: Sequence[int], codeword: Sequence[int]) -> list[int | None]:
         """Return the entries as they were written, with None for any that cannot be told."""
-        cells = zip(self.layout.places, entries, self._residues(codeword))
+        cells = zip(self.layout.places, entries, self.residues(codeword))
         return [place.restored(entry, residue) for place, entry, residue in cells]
 
     def format_text(self) -> str:

@@ -63,6 +63,11 @@ class PolynomialCode(Code):
         a_0 = min(set(range(self.cells + 1)) - set(slopes))
         return [field.multiply(a_0 ^ slope, field.alpha(i)) for i, slope in enumerate(slopes)]
 
+    def coefficients(self, sigma: Sequence[int]) -> list[int]:
+        """Interpolate L from σ, and return a_0..a_terms."""
+        field = self.field
+        return [field.evaluate(sigma, field.alpha(-(1 << j))) for j in range(self.terms + 1)]
+
     def store(self, payload: int) -> list[int]:
         return levels_from_permutation(self.permutation(payload))
 
@@ -79,11 +84,7 @@ class PolynomialCode(Code):
         codeword = self.reed_solomon.correct(word)
         sums = (codeword or word)[::-1]
         sigma = [a ^ b for a, b in zip(sums, [0, *sums])]
-        coefficients = [
-            self.field.evaluate(sigma, self.field.alpha(-(1 << j)))
-            for j in range(1, self.terms + 1)
-        ]
-        message = from_symbols(coefficients, self.cells + 1)
+        message = from_symbols(self.coefficients(sigma)[1:], self.cells + 1)
         if codeword is None or sigma != self.permutation(message):
             return Reading(message, None)
         return Reading(message, hamming_distance(codeword, word))
