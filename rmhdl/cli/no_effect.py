@@ -24,6 +24,20 @@ CORES = [*(key for key, option in OPTIONS.items() if option.scope is Scope.CORES
 SEARCH = ["senses", "sense_step", "sense_spread"]
 PAGES = ["page_map", "rounds", "page_blocks"]
 ONLY_CORES = CORES, "only the cores depend on that"
+READ_BY = {
+    "emit": ["encoder"],
+    **dict.fromkeys(["iterations", "llr_table"], ["decoder", "nand_reader"]),
+    "charge_bits": ["decoder", "reader", "nand_reader"],
+    **dict.fromkeys(
+        ["data_width", "framing"], ["encoder", "decoder", "nand_writer", "nand_reader"]
+    ),
+    **dict.fromkeys(SEARCH, ["reader"]),
+    "page_map": ["nand_writer", "nand_reader"],
+    "rounds": ["nand_reader"],
+    "page_blocks": ["reader", "nand_reader"],
+    "sense_lanes": ["reader", "nand_writer", "nand_reader"],
+}
+"""Each of these options changes only these cores."""
 
 
 @contextmanager
@@ -143,6 +157,9 @@ def _synth(values: Values) -> Rules:
         yield ["seed"], "nothing is placed and routed"
     if values["target"] == "xilinx":
         yield ["no_route"], "xilinx is never placed and routed"
+    if chosen := values["roles"]:
+        unread = [key for key, roles in READ_BY.items() if not {*roles} & {*chosen}]
+        yield unread, "it changes only cores that --core leaves out"
 
 
 RULES: dict[str, Callable[[Values], Rules]] = {

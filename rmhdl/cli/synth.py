@@ -23,6 +23,13 @@ from .comparison import Comparison, Row
 from .comparison_plot import Point
 from .lists import with_lists
 
+
+def _roles(cores: Sequence[str]) -> list[str] | None:
+    if "all" in cores:
+        return None
+    return [role for core in cores for role in (ROLES if core == "both" else [core])]
+
+
 target_option = click.option(
     "--target",
     type=click.Choice([*TARGETS, ASIC]),
@@ -41,10 +48,11 @@ core_option = click.option(
     "--core",
     "roles",
     type=click.Choice([*ALL_ROLES, "both", "all"]),
-    default="all",
+    multiple=True,
+    default=["all"],
     show_default=True,
-    callback=lambda _context, _option, core: {"both": ROLES, "all": None}.get(core, [core]),
-    help="What to synthesize; both is the encoder and the decoder.",
+    callback=lambda _context, _option, cores: _roles(cores),
+    help="What to synthesize; both is the encoder and the decoder. Repeat it for several.",
 )
 markdown_option = click.option(
     "--markdown", is_flag=True, help="Print the synthesis report as Markdown."

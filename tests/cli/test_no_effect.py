@@ -3,6 +3,7 @@
 Each command is run in a few ways, and then again with each of its other options added in turn.
 """
 
+import re
 import shutil
 from pathlib import Path
 from zlib import crc32
@@ -21,6 +22,7 @@ MLC = "--construction balanced --levels 4 --data-bytes 8 --t 2 --crc 16"
 SLC = "--construction balanced --levels 2 --data-bytes 2 --t 1 --crc 0"
 NAND = f"{MLC} --page-map 1-2"
 LDPC = "--construction balanced --levels 2 --data-bytes 8 --base alist:h.alist"
+SMALL_NAND = f"{SLC} --crc 16 --page-map 1"
 TINY = "--cells 4 --t 1"
 FEW = "--blocks 30 --workers 1"
 WORN = f"--cycles 30000 --age 1y {FEW}"
@@ -63,10 +65,17 @@ SLOW_RUNS = [
     f"cosim {TINY} --messages data --noise 0.3",
     f"synth {TINY}",
     f"synth {TINY} --target xilinx",
+    f"synth {TINY} --core encoder",
+    f"synth {TINY} --core decoder",
+    f"synth {SMALL_NAND} --core encoder",
+    f"synth {SMALL_NAND} --core nand_writer",
+    f"synth {SLC} --senses 3 --core decoder",
+    f"synth {SLC} --senses 3 --core reader",
+    "synth --construction balanced --levels 2 --data-bytes 256 --base ldpc --core encoder",
     f"build {TINY} --blocks 20",
 ]
-MAKE_CORES = ("generate", "cosim", "synth", "build")
-"""The code's options make the cores that these work on, so only their other options are tried."""
+SIMULATE = ("cosim", "build")
+"""These simulate every core, so a code's options show there as they do in `generate`."""
 
 VALUES = {
     "--construction": "quantized",
@@ -181,14 +190,15 @@ def files():
 
 def figures_that_echo(verilog, top, target, seeds):
     """Stand in for the tools, with figures that differ whenever their arguments do."""
-    return [Figures(top, Resources(crc32(repr((verilog, target, seeds)).encode())), {})]
+    logic = re.sub(r"(?m)//.*|^`.*|\s", "", verilog)
+    return [Figures(top, Resources(crc32(repr((logic, target, seeds)).encode())), {})]
 
 
 def other_options(words):
     command = group.get_command(click.Context(group), words[0])
     for option in command.params:
         is_slow = (words[0], option.name) == ("choose", "line_shift")
-        if is_slow or (words[0] in MAKE_CORES and option.name in OPTIONS):
+        if is_slow or (words[0] in SIMULATE and option.name in OPTIONS):
             continue
         if isinstance(option, click.Option) and not {*option.opts} & {*words, *NEVER_SEEN}:
             flag = max(option.opts, key=lambda name: name.startswith("--"))
@@ -233,3 +243,10 @@ def test_the_schemes_that_swaps_cannot_have_get_a_warning(rmhdl):
     flags = "ber", "--swaps", 3, *FEW.split(), "--schemes"
     assert "--schemes has no effect" in rmhdl(*flags, "rank,retry").err
     assert rmhdl(*flags, "rank").err == ""
+
+
+def test_a_second_core_is_measured_too(outcome):
+    def report(flags):
+        return outcome(f"synth {TINY} {flags}".split())[0].out
+
+    assert report("--core decoder --core encoder") == report("") != report("--core encoder")
