@@ -3,7 +3,8 @@
 Two whole copies of a core are too much for a solver. So the mutant gets its own copy of just the
 registers that are seen to *stray* from the sound core's, and shares the rest. If neither a shared
 register's next value nor a port can ever differ, then by induction the sharing changed nothing.
-Most such mutants are masked within the cycle, whatever the registers hold, which is tried first.
+Most such mutants are masked within the cycle, or by what the nearest registers can hold, so those
+small circuits are tried first.
 """
 
 import operator
@@ -18,6 +19,7 @@ from .netlist import SELECT, Mutant, Netlist
 HANDSHAKE = ("tready", "tvalid")
 """A stream's other outputs count only while it offers a beat."""
 ENGINE, FROM_ANY_STATE = "scleanup; scorr; pdr", "strash; ifraig"
+NEAREST_CYCLES = (0, 1, 4)
 MOST_GATE_CYCLES = 10**8
 """The stimulus is cut short for a large core, since Python simulates it."""
 
@@ -34,11 +36,11 @@ class Equivalence:
         self._strays = self._simulate([mutant.number for mutant in mutants], inputs[:cycles])
 
     def decide(self, mutant: Mutant, seconds: int) -> Answer:
-        """Whether a port can differ. `seconds` is for each of the two kinds of proof."""
+        """Whether a port can differ. `seconds` is for each kind of proof."""
         strays, spent = self._strays[mutant.number], 0.0
         while spent < seconds:
             miter, following, outputs, shared = self._miter(mutant.number, strays)
-            if not strays and self._is_masked(*miter.cone(outputs), seconds):
+            if not strays and self._is_masked(miter, following, outputs, seconds):
                 return Answer(never=True)
             miter.write(self._path, following, outputs)
             answer = check(self._path, ENGINE, max(1, round(seconds - spent)))
@@ -48,11 +50,17 @@ class Equivalence:
             strays.append(shared[answer.output - 1])
         return Answer()
 
-    def _is_masked(self, cone: Builder, outputs: list[int], seconds: int) -> bool:
-        if not any(outputs):
-            return True
-        cone.write(self._path, [], outputs)
-        return check(self._path, FROM_ANY_STATE, seconds).never
+    def _is_masked(
+        self, miter: Builder, following: list[int], outputs: list[int], seconds: int
+    ) -> bool:
+        for cycles in NEAREST_CYCLES:
+            cone, its_following, its_outputs = miter.cone(following, outputs, cycles)
+            if not any(its_outputs):
+                return True
+            cone.write(self._path, its_following, its_outputs)
+            if check(self._path, ENGINE if cone.registers else FROM_ANY_STATE, seconds).never:
+                return True
+        return False
 
     def _simulate(self, numbers: list[int], inputs: np.ndarray) -> dict[int, list[int]]:
         """All at once: bit 0 of each value is the sound core's, and each mutant has another."""

@@ -71,25 +71,37 @@ class Builder:
     def differ(self, a: int, b: int) -> int:
         return self.both(self.both(a, b) ^ 1, self.both(a ^ 1, b ^ 1) ^ 1)
 
-    def cone(self, outputs: Sequence[int]) -> tuple["Builder", list[int]]:
-        """Return just the gates that some outputs need within a cycle, and those outputs. The
-        registers that they read become inputs."""
-        needed = {literal & ~1 for literal in outputs}
+    def cone(
+        self, following: Sequence[int], outputs: Sequence[int], cycles: int = 0
+    ) -> tuple["Builder", list[int], list[int]]:
+        """Return just what some outputs need from so many `cycles` back, with its next state and
+        those outputs. The registers further back become inputs, so it can do all that this can."""
+        next_of, kept = dict(zip(self.registers, following)), dict[int, int]()
+        gates, leaves = self._needed(outputs)
+        for _ in range(cycles):
+            kept = {leaf: next_of[leaf] for leaf in leaves if leaf in next_of}
+            gates, leaves = self._needed([*outputs, *kept.values()])
+        free = [leaf for leaf in leaves if leaf not in kept]
+        cone = Builder(max(len(free), 1), len(kept))
+        copies = {0: 0} | dict(zip(free, cone.inputs)) | dict(zip(kept, cone.registers))
+
+        def copied(literal: int) -> int:
+            return copies[literal & ~1] ^ literal & 1
+
+        for literal, a, b in gates:
+            copies[literal] = cone.both(copied(a), copied(b))
+        return cone, [*map(copied, kept.values())], [*map(copied, outputs)]
+
+    def _needed(self, literals: Sequence[int]) -> tuple[list[tuple[int, int, int]], list[int]]:
+        """Return the gates that make some literals, in order, and the inputs and registers that
+        they read."""
+        needed = {literal & ~1 for literal in literals}
         gates = []
         for (a, b), literal in reversed(self._gates.items()):
             if literal in needed:
                 needed |= {a & ~1, b & ~1}
                 gates.append((literal, a, b))
-        leaves = sorted(literal for literal in needed if 0 < literal < 2 * self._first_gate)
-        cone = Builder(max(len(leaves), 1), 0)
-        copies = {0: 0} | dict(zip(leaves, cone.inputs))
-
-        def copied(literal: int) -> int:
-            return copies[literal & ~1] ^ literal & 1
-
-        for literal, a, b in reversed(gates):
-            copies[literal] = cone.both(copied(a), copied(b))
-        return cone, [*map(copied, outputs)]
+        return gates[::-1], sorted(node for node in needed if 0 < node < 2 * self._first_gate)
 
     def write(self, path: Path, following: Sequence[int], outputs: Sequence[int]) -> None:
         """As binary AIGER. `following` is each register's next value."""

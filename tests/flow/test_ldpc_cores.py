@@ -1,14 +1,16 @@
 """Whole cores with an iterative inner code, against both models on every cycle."""
 
 from dataclasses import replace
+from itertools import islice
 
+import numpy as np
 import pytest
 
 from rmhdl import make_code
 from rmhdl.channel.models.formulas import Gaussian
 from rmhdl.flow.cosim import Bench, Core, Mismatch
-from rmhdl.flow.cosim.aimed_reads import parity_that_fails
 from rmhdl.flow.cosim.core import Block
+from rmhdl.flow.cosim.ldpc_errors import aimed_errors, parity_that_fails
 from rmhdl.flow.cosim.run import run_cores
 from rmhdl.flow.cosim.schedule import Burst
 from rmhdl.flow.cosim.stimulus import random_bursts
@@ -43,14 +45,28 @@ def test_soft_cores_match_the_models(soft, tmp_path):
     check_every_outcome(run_cores(code, 72, 1, files, directory=tmp_path))
 
 
+def failed_checks(inner, wrong):
+    word = np.r_[np.zeros(inner.shortened + inner.length - len(wrong), int), wrong]
+    sums = [word[inner.matrix.checks(row)].sum(axis=1) for row in range(inner.matrix.rows)]
+    return [tuple(place) for place in np.argwhere(np.array(sums) % 2).tolist()]
+
+
 def test_the_stimulus_can_fail_any_one_check_alone():
     inner = make_code(**SOFT).inner
-    matrix = inner.matrix
-    checks = [check for row in range(matrix.rows) for check in matrix.checks(row)]
-    for index in range(0, len(checks), 7):
-        wrong = parity_that_fails(matrix, *divmod(index, matrix.size)).tolist()
-        word = [0] * (inner.shortened + inner.dimension) + wrong
-        assert [at for at, bits in enumerate(checks) if sum(word[b] for b in bits) % 2] == [index]
+    for index in range(0, inner.matrix.rows * inner.matrix.size, 7):
+        place = divmod(index, inner.matrix.size)
+        assert failed_checks(inner, parity_that_fails(inner.matrix, *place)) == [place]
+
+
+def test_the_stimulus_fails_pairs_of_checks_that_a_wrong_address_would_sum():
+    inner = make_code(**SOFT).inner
+    band_of, pairs = inner.matrix.band_of, aimed_errors(inner, np.random.default_rng(1))[2]
+    kinds = set()
+    for wrong in islice(pairs, 16):
+        (row, check), (other_row, other_check) = failed_checks(inner, wrong)
+        assert band_of[row] == band_of[other_row]
+        kinds.add((row != other_row, (check ^ other_check).bit_count()))
+    assert kinds == {(True, 0), (False, 1)}
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from rmhdl.flow.cosim import Core
 from rmhdl.flow.verilog import core_verilog
 from sim.checker import check
 from sim.mutation.__main__ import mutation
-from sim.mutation.equivalence import FROM_ANY_STATE
+from sim.mutation.equivalence import ENGINE, FROM_ANY_STATE
 from sim.mutation.gates import Builder
 from sim.mutation.netlist import Netlist
 from sim.mutation.run import Fate, Outcome, mutate, score
@@ -33,10 +33,23 @@ def test_a_cone_is_proved_low_only_if_no_state_raises_it(tmp_path, is_masked):
     circuit.both(a, unused)
     others = circuit.both(b, c) if is_masked else b
     difference = circuit.differ(circuit.both(circuit.both(a, b), c), circuit.both(a, others))
-    cone, outputs = circuit.cone([0, difference])
+    cone, _, outputs = circuit.cone([a, b], [0, difference])
     cone.write(tmp_path / "cone.aig", [], outputs)
     assert len(cone.inputs) == 3
     assert check(tmp_path / "cone.aig", FROM_ANY_STATE, 20).never == is_masked
+
+
+@pytest.mark.parametrize(
+    ("cycles", "is_opposite", "never"), [(1, True, False), (2, True, True), (2, False, False)]
+)
+def test_a_deeper_cone_knows_what_its_registers_can_hold(tmp_path, cycles, is_opposite, never):
+    circuit = Builder(1, 4)
+    (bit,), (a, b, later_a, later_b) = circuit.inputs, circuit.registers
+    following, both = [bit, bit ^ is_opposite, a, b], circuit.both(later_a, later_b)
+    cone, its_following, outputs = circuit.cone(following, [both], cycles)
+    cone.write(tmp_path / "cone.aig", its_following, outputs)
+    assert len(cone.registers) == 2 * cycles
+    assert check(tmp_path / "cone.aig", ENGINE, 20).never == never
 
 
 def test_faults_fall_in_the_stages_that_are_named(tmp_path):

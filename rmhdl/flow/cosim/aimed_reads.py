@@ -1,6 +1,7 @@
 """Each construction's own stimulus, whose errors are aimed at the inner code's symbols."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import islice
 from statistics import NormalDist
 
@@ -12,24 +13,14 @@ from ...model.constructions.balanced import BalancedCode
 from ...model.constructions.dense import DenseCode
 from ...model.constructions.inversion_code import InversionCode
 from ...model.constructions.polynomial import PolynomialCode
-from ...model.inner.ldpc.circulants import Circulants, bit_reversal
 from ...model.inner.ldpc.code import Ldpc
 from ...model.permutation import entries_from_charges, levels_from_entries
 from .dense_reads import DenseReads
+from .ldpc_errors import Errors, aimed_errors
 from .reads import Reads, deck
 
 MARGINAL_SLIPS = (0.06, 0.13)
 """A soft decoder begins to fail within this range of wrong cells for each bit of parity."""
-
-
-def parity_that_fails(matrix: Circulants, row: int, check: int) -> np.ndarray:
-    """Return the errors in an LDPC word's parity that fail one check of a row, and no other."""
-    wrong = np.zeros((matrix.rows, matrix.size), int)
-    # One bit of every column cancels in all rows but the middle one, and the staircase moves that.
-    wrong[:, (check + 1) % matrix.size] = 1
-    low, high = sorted((row, matrix.middle_row))
-    wrong[low + 1 : high + 1, check] ^= 1
-    return wrong[:, bit_reversal(matrix.size)].ravel()
 
 
 class WordReads(Reads):
@@ -44,19 +35,19 @@ class WordReads(Reads):
     def kinds(self) -> list[Callable[[int], np.ndarray]]:
         if not isinstance(inner := self.code.inner, Ldpc):
             return super().kinds()
-        rows = deck(inner.matrix.rows, self.rng)
-        nearly = self._charged(lambda: self._one_check_wrong(inner.matrix, next(rows)))
-        return [*super().kinds(), nearly, nearly]
+        aimed = (partial(self._with_errors, errors) for errors in aimed_errors(inner, self.rng))
+        return [*super().kinds(), *map(self._charged, aimed)]
 
-    def _one_check_wrong(self, matrix: Circulants, row: int) -> np.ndarray:
-        """Noise fails many checks at once, so only such a word shows one that is overlooked."""
-        word = np.array(self.code.word_of(self.code.encode(next(self._messages))))
-        wrong = parity_that_fails(matrix, row, self._between(0, matrix.size - 1))
+    def _codeword(self) -> list[int]:
+        return self.code.word_of(self.code.encode(next(self._messages)))
+
+    def _with_errors(self, errors: Errors) -> np.ndarray:
+        word, wrong = np.array(self._codeword()), next(errors)
         word[-len(wrong) :] ^= wrong
         return np.array(self._levels_of(word.tolist()))
 
     def _wrong_symbols(self, count: int, bunched: bool = False) -> np.ndarray:
-        word = self.code.word_of(self.code.encode(next(self._messages)))
+        word = self._codeword()
         if bunched:
             first = self._between(0, len(word) - count)
             positions = range(first, min(first + count, len(word)))
@@ -72,7 +63,7 @@ class WordReads(Reads):
 
     def _foreign(self) -> np.ndarray:
         code, inner = self.code, self.code.inner
-        symbols = code.word_of(code.encode(next(self._messages)))[: inner.dimension]
+        symbols = self._codeword()[: inner.dimension]
         spare = inner.dimension - code.message_bits // (inner.alphabet.bit_length() - 1)
         distance = self._between(0, spare - 1)
         position = distance if self.rng.random() < 0.3 else -1 - distance
