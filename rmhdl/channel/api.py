@@ -23,7 +23,7 @@ from .ber.plot import check_plot_name, draw, keeping, write_plot
 from .ber.report import rate_documents, sweep_title
 from .ber.schemes import DEFAULT_SCHEMES, PAGE_SCHEMES, SCHEMES, STARTS, ReadPolicy
 from .ber.sweep import Point, Row, counted, points_of
-from .choose.choice import Search
+from .choose.choice import Search, hardest
 from .choose.findings import FLOOR_TRIALS
 from .choose.report import choice_document, choice_title, wrapped
 from .flags import MAX_BLOCKS, items, split_flags, workers_for
@@ -119,7 +119,8 @@ def choose(
     """List the codes that meet a failure rate on a channel, as `rmhdl choose` does.
 
     `flags` are one point of a channel, as for `error_rates`, and any options of the code that are
-    to be kept. If no rank code meets the target, `codes` is empty and `output` is not written.
+    to be kept. With `targets="best"`, `age` may be a list, whose hardest age is reported.
+    If no rank code meets the target, `codes` is empty and `output` is not written.
     """
     channel, settings = split_flags(flags)
     config, output = file_name("config", config), file_name("output", output)
@@ -133,11 +134,15 @@ def choose(
     trials = _floor_trials(floor_trials, FLOOR_TRIALS)
     pool = workers_for(workers, scheduler, base)
     with silence(unless=progress):
-        point = channel.point("choose")
-        policy = _policy(point, None, fixed_age, start, sense_time)
-        search = Search(settings, point, target, seed, policy, max_luts, trials)
-        outcome = search.run(blocks, pool)
+        points = channel.points_to_choose_for()
+        policy = _policy(points[0], None, fixed_age, start, sense_time)
+        searches = [Search(settings, at, target, seed, policy, max_luts, trials) for at in points]
+        search, outcome = hardest(searches, blocks, pool)
     document = choice_document(search, outcome)
+    if len(points) > 1:
+        document["notes"].insert(
+            0, f"This is the hardest of the {len(points)} ages. The targets were placed for all."
+        )
     if output and outcome.codes:
         comments = [f"{choice_title(document)}.", *document["notes"]]
         _write_config(output, outcome.codes[0].code.options, comments)

@@ -104,6 +104,12 @@ class ChannelSettings:
             raise OptionError(f"{command} takes one point of a channel, not a list: give the worst")
         return point
 
+    def points_to_choose_for(self) -> list[Channel]:
+        """Only best targets need all of a list of ages, since one set of them must serve each."""
+        if self.targets == "best" and len(self.values.get("age", ())) > 1:
+            return self.points()
+        return [self.point("choose")]
+
     def source(self, path: Path) -> Source:
         """Describe a table or a dump as these flags would have it read."""
         return Source(path, tuple(self.columns or ()), self.format, self.sheet, self.invert)

@@ -7,7 +7,7 @@ import random
 
 import pytest
 
-from rmhdl import make_code
+from rmhdl import choose, error_rates, make_code
 from rmhdl.channel.ber.sweep import failure_interval
 from rmhdl.channel.choose.estimates import rank_errors
 from rmhdl.channel.choose.estimates.counts import more_than
@@ -91,3 +91,20 @@ def test_no_estimate_is_three_times_too_hopeful():
     print(f"Of {len(ratios)} counts, the worst is {max(ratios):.2f} times its estimate.")
     assert len(ratios) >= 12 and max(ratios) < 3
     assert all(failure_interval(tally)[0] < 3 * rate for rate, tally in results)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("options", "channel"),
+    [
+        ({"data_bytes": 64, "t": 2, "crc": 0}, {"noise": 0.03, "shift": -0.11}),
+        ({"data_bytes": 16, "t": 6, "crc": 16, "rounds": 2}, {"noise": 0.04, "shift": -0.2}),
+    ],
+    ids=["an early round passes as good", "the steering takes a rare wrong turn"],
+)
+def test_an_estimate_allows_for_what_goes_wrong_in_rounds(options, channel):
+    options = options | {"construction": "balanced", "levels": 4, "page_map": "1-2", "base": "bch"}
+    (counted,) = error_rates(make_code(**options), schemes="rank", blocks=150_000, **channel)
+    for seed in (2, 3):
+        (chosen,) = choose(target=0.9, blocks=10, seed=seed, **options, **channel)["codes"]
+        assert 0 < counted["failure_rate"] < 3 * chosen["failure_rate"]

@@ -1,14 +1,16 @@
 """The search finds the densest code that meets a target failure rate on a channel."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from ...codes.factory import try_code
 from ...errors import OptionError
 from ...model.code import Code
+from ...model.nand.settings import nand_settings
 from ...model.options import Options
 from ...plan.factory import has_cores
 from ...progress import progress
@@ -110,6 +112,13 @@ class Search(Goal):
         finding = strengthen(code)
         if self.meets(finding) and (checked := self.with_crc(finding.code)) is not finding.code:
             finding = strengthen(checked)
+        while early := _early_miscorrections(finding.code, errors):
+            rate, t = min(1.0, finding.failure_rate + early), t_of(finding.code)
+            may_grow = self.meets(finding) and rate > self.target and t < most
+            if not (stronger := may_grow and with_t(finding.code, t + 1)):
+                finding = replace(finding, failure_rate=rate)
+                break
+            finding = strengthen(stronger)
         return replace(finding, basis="extrapolation") if has_reader(code) else finding
 
     def _strengthen(
@@ -200,6 +209,25 @@ class Search(Goal):
                         break
             best[scheme] = next(iter(self.ranked(findings)), None)
         return best
+
+
+def hardest(searches: Sequence[Search], blocks: int, workers: Workers) -> tuple[Search, Outcome]:
+    """Run each search, and return the one whose best code is the least dense, or fails the most."""
+
+    def ease(found: tuple[Search, Outcome]) -> tuple[float, float]:
+        best = next(iter(found[1].codes), None)
+        return (best.code.bits_per_cell, -best.failure_rate) if best else (0, 0)
+
+    return min(((search, search.run(blocks, workers)) for search in searches), key=ease)
+
+
+def _early_miscorrections(code: Code, errors: BlockErrors) -> float:
+    """Bound the chance that a round before the last fails and passes as good, which ends the read.
+    Each of them can do so only if the first one fails."""
+    if not code.options.page_map or (earlier := nand_settings(code).rounds - 1) == 0:
+        return 0.0
+    first = more_than(errors(try_code(code.options, rounds=1) or code))[t_of(code)]
+    return float(earlier * first * (code.miscorrection_rate or 0))
 
 
 def _by_radius(code: Code, swaps: int, most: int) -> Finding[Code]:

@@ -16,13 +16,13 @@ from ...models.interface import ChargeChannel
 from ...models.readout import Readout
 from .counts import COUNTS, MOST, capped
 
-STILL_CELLS, STILL_LINES = 1 << 21, (64, 1024)
+STILL_CELLS, STILL_LINES = 1 << 21, (64, 8192)
 """Where word lines do not shift, about so many cells are read, within these limits on lines."""
 BAND_CELLS, BAND_LINES = 1 << 17, (4, 32)
 BANDS = np.arange(0, 10.6, 0.25)
 """Shifts, in σ, fall into bands between these on either side. They reach past the lowest target."""
 CELLS_AT_ONCE = 1 << 20
-TAIL_SHARE = 0.1
+TAIL_SHARE, RARE_COUNTS = 0.1, 16
 
 
 def added_errors(code: Code, channel: ChargeChannel, policy: ReadPolicy, seed: int) -> np.ndarray:
@@ -64,10 +64,17 @@ def _added(chain: RankChain, shifts: np.ndarray, rng: np.random.Generator) -> np
 
 
 def _with_tail(counts: np.ndarray) -> np.ndarray:
-    """The largest counts give way to a geometric tail of the same mean, which has no end."""
-    start = int(np.quantile(counts, 1 - TAIL_SHARE))
+    """The largest counts give way to a geometric tail, which has no end. Rare wrong turns of the
+    steering give the very largest a longer tail of their own, so the higher of the two is taken."""
+    usual = int(np.quantile(counts, 1 - TAIL_SHARE))
+    starts = {usual, max(usual, int(np.sort(counts)[-RARE_COUNTS:][0]))}
+    at_least = np.max([_at_least(counts, start) for start in starts], axis=0)
+    return capped(-np.diff(at_least, append=0))
+
+
+def _at_least(counts: np.ndarray, start: int) -> np.ndarray:
+    """Tell how many counts reach each number. From `start` on, a tail of the same mean tells."""
     beyond = counts[counts >= start] - start
     mean = (beyond.sum() + 1) / len(beyond)  # One is added, in case there were none.
-    at_least = len(beyond) * (mean / (1 + mean)) ** COUNTS
-    body = np.bincount(counts[counts < start], minlength=start)
-    return capped(np.r_[body, -np.diff(at_least, append=0)])
+    body = (counts[:, None] >= np.arange(start)).sum(axis=0)
+    return np.r_[body, len(beyond) * (mean / (1 + mean)) ** COUNTS][: MOST + 1]
