@@ -34,6 +34,7 @@ def golden_tally(code, bits, charges):
         raw = sum((a ^ b).bit_count() for a, b in zip(sent, seen))
         failed = int(wrong or decoded.uncorrectable)
         tally += Tally(1, width * len(sent), raw, failed, int(wrong), decoded.iterations)
+        tally += Tally(raw_squares=raw**2)
     return tally
 
 
@@ -105,6 +106,7 @@ def test_plain_schemes_count_as_one_cell_at_a_time(t, charge_bits):
             assert inner.correct(sent) == sent
             answer, raw = inner.correct(seen), sum(a != b for a, b in zip(sent, seen))
             golden += Tally(1, len(sent), raw, answer != sent, answer not in (sent, None))
+            golden += Tally(raw_squares=raw**2)
         assert tally == golden
         assert 0 < tally.miscorrected <= tally.failed < 300
 

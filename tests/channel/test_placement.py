@@ -163,6 +163,32 @@ def test_one_set_of_targets_serves_all_ages(saved, construction):
     assert young["raw_ber"] < old["raw_ber"] < old["raw_ber_interval"][1]
 
 
+def test_choose_reports_the_hardest_of_a_list_of_ages(saved):
+    flags = {"construction": "balanced", "levels": 4, "data_bytes": 16, "base": "bch"}
+    flags |= {
+        "table": saved(drawn(100, sigmas=1.5 * SIGMAS)),
+        "targets": "best",
+        "target": 1e-4,
+        "blocks": 100,
+    }
+    young, both = (choose(age=ages, workers=1, **flags) for ages in (0, [100, 0]))
+    assert both["age"] == 100 and "hardest of the 2 ages" in both["notes"][0]
+    assert both["codes"][0]["t"] > young["codes"][0]["t"]
+
+
+def test_on_a_vast_table_the_raw_rates_interval_allows_for_the_blocks_drawn(saved):
+    steps = np.arange(-30, 31)
+    counts = (1e7 * (ndtr((steps + 0.5) / 6) - ndtr((steps - 0.5) / 6))).round()
+    rows = [(t, 0, 40 * t + step, n) for t in range(4) for step, n in zip(steps, counts) if n]
+    table = saved(rows, "target,time,reading,count")
+    (true,), *few = (
+        rates(table, schemes="oracle", blocks=blocks, seed=seed)
+        for seed, blocks in enumerate([20_000] + [100] * 8)
+    )
+    ends = np.array([row["raw_ber_interval"] for (row,) in few]) / true["raw_ber"]
+    assert ((ends[:, 0] < 1) & (ends[:, 1] > 1)).sum() >= 7 and ends.max() < 3
+
+
 def test_histograms_statistics_and_falling_readings_give_much_the_same_targets(saved):
     rows = drawn(400)
     (usual,) = rates(saved(rows), schemes="oracle")

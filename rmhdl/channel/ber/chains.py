@@ -35,6 +35,13 @@ class Tally:
     """So many pairs of blocks shared a word line's shift or its reads. Both blocks failed in
     `failed_pairs` of them."""
     failed_pairs: int = 0
+    raw_squares: int = 0
+    """This sums the square of each block's raw errors."""
+
+    @property
+    def line_blocks(self) -> float:
+        """So many blocks share their luck, on average."""
+        return 1 + 2 * self.pairs / self.blocks
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*(a + b for a, b in zip(vars(self).values(), vars(other).values())))
@@ -69,10 +76,10 @@ def tally_of(
     iterations: np.ndarray,
 ) -> Tally:
     """Compare inner words of `bits` a symbol. The decoder's results are for the blocks past t."""
-    wrong = sent ^ seen
-    raw_errors = np.count_nonzero(wrong) if bits == 1 else np.bitwise_count(wrong).sum()
-    counts = raw_errors, (lost | flagged).sum(), (lost & ~flagged).sum(), iterations.sum()
-    return Tally(len(sent), sent.size * bits, *map(int, counts))
+    wrong = sent ^ seen if bits == 1 else np.bitwise_count(sent ^ seen)
+    raw = wrong.sum(axis=1, dtype=np.uint32).astype(np.int64)
+    counts = raw.sum(), (lost | flagged).sum(), (lost & ~flagged).sum(), iterations.sum()
+    return Tally(len(sent), sent.size * bits, *map(int, counts), raw_squares=int(raw @ raw))
 
 
 def _past_t(sent: np.ndarray, seen: np.ndarray, t: int | None) -> np.ndarray:

@@ -89,10 +89,10 @@ def _rate_document(row: Row, rank_code: Code, policy: ReadPolicy) -> ErrorRate:
 def _held_out(row: Row) -> HeldOut:
     if not row.views:
         return {}
-    in_sample, *ends = (tally.raw_errors / tally.raw_bits for tally in row.views)
-    document: HeldOut = {"raw_ber_in_sample": in_sample}
+    in_sample = row.views.in_sample
+    document: HeldOut = {"raw_ber_in_sample": in_sample.raw_errors / in_sample.raw_bits}
     if row.views.worse is not row.tally:
-        document["raw_ber_interval"] = [min(*ends, row.raw_ber), max(*ends, row.raw_ber)]
+        document["raw_ber_interval"] = list(row.raw_ber_interval)
     return document
 
 

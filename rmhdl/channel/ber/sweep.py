@@ -4,7 +4,7 @@ import math
 import pickle
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -65,10 +65,30 @@ class Row:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The failure rate's interval allows for the size of a table that chose the targets."""
+        return self._widest(failure_interval)
+
+    @property
+    def raw_ber_interval(self) -> tuple[float, float]:
+        return self._widest(raw_interval)
+
+    def _widest(self, interval: Callable[[Tally], tuple[float, float]]) -> tuple[float, float]:
+        """An interval also allows for the size of a table that chose the targets."""
         tallies = [self.tally, *(self.views[1:] if self.views else ())]
-        lows, highs = zip(*map(failure_interval, tallies))
+        lows, highs = zip(*map(interval, tallies))
         return min(lows), max(highs)
+
+
+def raw_interval(tally: Tally) -> tuple[float, float]:
+    """Give the interval of the raw BER. Errors come in clumps, whose size the spread of the
+    blocks' counts shows, and it is the clumps that are taken to be Poisson's."""
+    from scipy.special import gammaincinv
+
+    errors, tail = tally.raw_errors, (1 - CONFIDENCE) / 2
+    spread = tally.raw_squares / errors - errors / tally.blocks if errors else 0
+    clump = max(1, spread) * tally.line_blocks
+    low = gammaincinv(errors / clump, tail) if errors else 0
+    high = gammaincinv(errors / clump + 1, 1 - tail)
+    return float(low * clump / tally.raw_bits), min(1.0, float(high * clump / tally.raw_bits))
 
 
 def failure_interval(tally: Tally) -> tuple[float, float]:
@@ -81,7 +101,7 @@ def failure_interval(tally: Tally) -> tuple[float, float]:
     """
     from scipy.special import betaincinv
 
-    size, tail = 1 + 2 * tally.pairs / tally.blocks, (1 - CONFIDENCE) / 2
+    size, tail = tally.line_blocks, (1 - CONFIDENCE) / 2
     lines, lost = tally.blocks / size, tally.failed / size
     # This sums share · (1 - share) over the lines. It is 0 if each is whole or wholly lost.
     mixed = max(0, lost - (tally.failed + 2 * tally.failed_pairs) / size**2)
