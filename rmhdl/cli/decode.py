@@ -33,6 +33,7 @@ from .page_images import (
     loss_text,
     offsets_of,
     round_options,
+    warn_of_disputes,
     warn_of_far_skips,
 )
 
@@ -148,6 +149,7 @@ def decode_images(
         decoder = ImageDecoder(layout, rounds, pitch)
         recovery = replace(decoder.decode(output, size), fits_better=fits_better)
         slip = find_slip(decoder, recovery)
+    warn_of_disputes(decoder)
     if next_offsets:
         write_offsets(next_offsets, layout.nand.model, decoder.next_offsets)
     if as_json:

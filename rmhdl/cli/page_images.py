@@ -10,7 +10,7 @@ import click
 from ..display import counted
 from ..errors import OptionError
 from ..files.image_decoder import ImageDecoder
-from ..files.image_diagnosis import slip_text
+from ..files.image_diagnosis import loses_same_sectors, slip_text
 from ..files.image_rounds import Offsets
 from ..files.offsets import list_or_file, offsets_text, read_offsets
 from ..files.page_images import (
@@ -97,6 +97,15 @@ def warn_of_far_skips(layout: ImageLayout, places: int) -> None:
         )
 
 
+def warn_of_disputes(decoder: ImageDecoder) -> None:
+    if decoder.disputed:
+        note(
+            f"rmhdl: warning: the images disagree on {counted(len(decoder.disputed), 'block')}, "
+            f"from block {next(iter(decoder.disputed)):,} on. The reading with fewer corrections "
+            "was kept, but only --crc 32 could tell which is right; compare each image's own result"
+        )
+
+
 def offsets_of(
     layout: ImageLayout,
     images: Sequence[Path],
@@ -146,6 +155,9 @@ def loss_text(
     if slip:
         return f"{text}. {slip}"
     layout = decoder.layout
+    shape = layout.settings.page_blocks, decoder.good_lines
+    if any(loses_same_sectors(lost, *shape) for lost in (recovery.uncorrectable, recovery.erased)):
+        text += ". Every word line loses the same sectors, so check --page-blocks and --page-size"
     if offsets := advice_document(decoder)["next_offsets"]:
         lines, rounds = counted(len(decoder.next_offsets), "word line"), len(decoder.rounds) + 1
         what = f"the {lines} in {listed}" if listed else "every word line at the new offsets"

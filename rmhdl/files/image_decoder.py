@@ -12,6 +12,7 @@ from ..progress import progress
 from .image_rounds import ImageRound
 from .offsets import LineOffsets
 from .page_images import ERASED_BYTE, ImageLayout
+from .runs import Runs
 from .transfer import Recovery, write_recovered
 
 CHUNK_BYTES = 1 << 21
@@ -29,6 +30,8 @@ class ImageDecoder:
     """Each word line that lost a part of the file should next be read at these offsets."""
     good_lines: int = 0
     """No sector was decoded after so many word lines."""
+    disputed: Runs = field(default_factory=Runs)
+    """Two sums of images decoded each of these blocks, and to different messages."""
 
     def decode(self, output: Path, size: int | None) -> Recovery:
         return write_recovered(self.layout.settings.code, self._batches(size), output, size)
@@ -71,13 +74,15 @@ class ImageDecoder:
         messages[erased] = np.packbits(np.ones(code.message_bits, bool), bitorder="little")
         corrected, iterations = np.zeros((2, count), np.intp)
         found = DecodedBlocks(messages, corrected, ~erased, erased, iterations)
+        disputed = np.zeros(count, bool)
         wanted, most = np.flatnonzero(usable), layout.nand.codec.batch_blocks
         for start in range(0, len(wanted), most):
             rows = wanted[start : start + most]
             line, sector = np.divmod(rows, layout.settings.page_blocks)
             keystreams = layout.nand.keystreams_at(layout.address + lines.start + line, sector)
             levels = [layout.nand.levels_of(some[rows]) for some in slices]
-            self._search(levels, usable[rows], keystreams, found, rows)
+            disputed[rows] = self._search(levels, usable[rows], keystreams, found, rows)
+        self.disputed.extend(lines.start * layout.settings.page_blocks, disputed)
         return found
 
     def _search(
@@ -87,18 +92,20 @@ class ImageDecoder:
         keystreams: np.ndarray,
         found: DecodedBlocks,
         rows: np.ndarray,
-    ) -> None:
+    ) -> np.ndarray:
         """Fill these `rows` of `found` from sums of images. Bit n of `usable` stands for image n.
 
-        Where two sums decode to different messages, the one with fewer corrections is believed.
+        Where two sums decode to different messages, the one with fewer corrections is believed,
+        and the row is returned as disputed. With no CRC, even a sum that needs no correction may
+        be another word line's, so all are tried.
         """
         codec = self.layout.nand.codec
-        is_sure = codec.code.options.crc >= SURE_CRC_BITS
+        crc, disputed = codec.code.options.crc, np.zeros(len(rows), bool)
         unsolved = np.iinfo(np.int32).max
         fewest, tried = np.full(len(rows), unsolved), [np.zeros_like(usable)]
         for turn, images in enumerate(_sums(len(levels))):
             summed = usable & images
-            is_open = fewest == unsolved if is_sure else fewest > 0
+            is_open = fewest == unsolved if crc >= SURE_CRC_BITS else (fewest > 0) | (not crc)
             at = np.flatnonzero(is_open & (summed != tried).all(axis=0))
             tried.append(summed)
             if not len(at):
@@ -110,11 +117,13 @@ class ImageDecoder:
             messages, mine = np.packbits(got.bits, 1, "little"), rows[at]
             better = ~got.uncorrectable & (got.corrected < fewest[at])
             is_news = (fewest[at] == unsolved) | (messages != found.messages[mine]).any(axis=1)
+            disputed[at] |= is_news & ~got.uncorrectable & (fewest[at] != unsolved)
             found.corrected[mine[better & is_news]] = got.corrected[better & is_news]
             is_guess = found.uncorrectable[mine] & (turn < len(levels))
             found.messages[mine[better | is_guess]] = messages[better | is_guess]
             found.uncorrectable[mine[better]] = found.erased[mine[better]] = False
             fewest[at[better]] = got.corrected[better]
+        return disputed
 
     def _advise(self, line: int, failed: np.ndarray, pitch: int) -> None:
         layout, nand, tried, misses = self.layout, self.layout.nand, [], []

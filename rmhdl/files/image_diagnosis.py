@@ -53,6 +53,14 @@ def _slices_decode(
     return bits >= (2 * CONVINCING_BITS + lost if lost else CONVINCING_BITS)
 
 
+def loses_same_sectors(blocks: Runs, page_blocks: int, lines: int) -> bool:
+    """Tell whether the first word lines each lose the same few sectors, as no drift makes them."""
+    lines = min(lines - 1, SAMPLE_BLOCKS)  # The last word line may be filled only in part.
+    lost = list(islice(blocks, blocks.count_below(lines * page_blocks)))
+    sectors = {block % page_blocks for block in lost}
+    return lines >= 3 and 0 < len(sectors) < page_blocks and len(lost) == lines * len(sectors)
+
+
 def slip_text(image: ImageRound, first_lost: int, uncorrectable: Runs) -> str | None:
     """Say how the addresses have slipped, if the word lines from `first_lost` on are sound but
     were written under other addresses."""

@@ -21,6 +21,7 @@ from .page_images import ERASED_BYTE, ImageLayout
 Offsets = list[int] | LineOffsets
 """With one list, an image has every word line. Otherwise it has those listed, in order."""
 
+GZIP_START = b"\x1f\x8b\x08"
 STRAY_ZEROS = 1 / 32
 """Pages with a smaller share of zeros than this are erased, since written ones have half."""
 
@@ -75,6 +76,8 @@ class ImageRound:
             raise OptionError(f"--skip leaves none of the word lines of {self.path}")
 
     def misfit(self) -> InputError:
+        if self._read(range(1)).startswith(GZIP_START):
+            return InputError(f"{self.path} seems to be gzipped; unzip it, or end its name in .gz")
         return InputError(
             f"{self.path} has {self.size:,} bytes, which is no whole number of word lines of "
             f"{self.layout.settings.pages} × {self.layout.page_size.total:,} bytes. It is cut "

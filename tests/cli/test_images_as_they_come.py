@@ -63,6 +63,29 @@ def test_more_images_are_never_worse_than_the_best_alone(decode, bad):
         assert (result.status, result.back) == (0, TEXT)
 
 
+def test_with_no_crc_images_that_disagree_get_a_warning(rmhdl, decode):
+    Path("text").write_bytes(TEXT)
+    rmhdl("encode", "text", "-o", "a.bin", *TLC, "--crc", 0, "--page-size", 32)
+    good = Path("a.bin").read_bytes()
+    shuffled = good[:LINE] + good[2 * LINE :] + good[LINE : 2 * LINE]
+    for images in permutations([good, shuffled]):
+        assert "disagree on 2 blocks, from block 1 on" in decode(*images, "--crc", 0).err
+    alike = decode(good, good, "--crc", 0)
+    assert alike.back == TEXT and "disagree" not in alike.err
+
+
+def test_sectors_that_every_word_line_loses_point_to_the_layout(rmhdl):
+    Path("data").write_bytes(bytes(range(64)))
+    flags = *SLC.split(), "--crc", 32, "--page-size", 64
+    rmhdl("encode", "data", "-o", "a.bin", *flags, "--page-blocks", 2)
+    lost = rmhdl("decode", "a.bin", "-o", "back", *flags, "--page-blocks", 3)
+    assert lost.status == 1 and "loses the same sectors, so check --page-blocks" in lost.err
+
+
+def test_a_gzipped_image_under_another_name_is_told_so(decode):
+    assert "seems to be gzipped" in decode(gzip.compress(GOOD), size=None).err
+
+
 def test_a_garbled_image_is_left_out_of_a_sum_that_needs_the_others(decode):
     nand = ImageLayout(
         make_code("balanced", levels=8, data_bytes=16, t=4, crc=32, page_map="2-3-2")
