@@ -73,7 +73,7 @@ def items(value: object) -> list[str]:
 
 
 def _numbers(key: str, value: object) -> list[float]:
-    parse, numbers = PARAMETERS[key].parse if key in PARAMETERS else float, []
+    parse, numbers = PARAMETERS[key].parse if key in PARAMETERS else _label, []
     for item in items(value):
         if numbers and re.match("0[0-9]", item):
             raise OptionError(
@@ -92,6 +92,11 @@ def _numbers(key: str, value: object) -> list[float]:
     if not numbers:
         raise OptionError(f"{flag(key)} is an empty list")
     return numbers
+
+
+def _label(text: str) -> float:
+    """A target is any number, and is often a register's value."""
+    return float(parse_whole(text) if "x" in text.lower() else text)
 
 
 def workers_for(count: int | None, scheduler: str | None, base: object) -> Workers:

@@ -12,7 +12,9 @@ from click.core import ParameterSource
 
 from ..codes.factory import options_for, try_code
 from ..errors import RmhdlError
+from ..model.code import Code
 from ..model.options import OPTIONS, Scope
+from ..plan.factory import has_cores
 from ..progress import note
 
 Values = Mapping[str, Any]
@@ -23,19 +25,18 @@ Rules = Iterator[tuple[Sequence[str], str]]
 CORES = [*(key for key, option in OPTIONS.items() if option.scope is Scope.CORES), "sense_lanes"]
 SEARCH = ["senses", "sense_step", "sense_spread"]
 PAGES = ["page_map", "rounds", "page_blocks"]
+SOFT_DECODING = ["iterations", "llr_table"]
 ONLY_CORES = CORES, "only the cores depend on that"
 READ_BY = {
-    "emit": ["encoder"],
-    **dict.fromkeys(["iterations", "llr_table"], ["decoder", "nand_reader"]),
-    "charge_bits": ["decoder", "reader", "nand_reader"],
-    **dict.fromkeys(
-        ["data_width", "framing"], ["encoder", "decoder", "nand_writer", "nand_reader"]
-    ),
-    **dict.fromkeys(SEARCH, ["reader"]),
-    "page_map": ["nand_writer", "nand_reader"],
-    "rounds": ["nand_reader"],
-    "page_blocks": ["reader", "nand_reader"],
-    "sense_lanes": ["reader", "nand_writer", "nand_reader"],
+    "emit": "encoder",
+    **dict.fromkeys(SOFT_DECODING, "decoder nand_reader"),
+    "charge_bits": "decoder reader nand_reader",
+    **dict.fromkeys(["data_width", "framing"], "encoder decoder nand_writer nand_reader"),
+    **dict.fromkeys(SEARCH, "reader"),
+    "page_map": "nand_writer nand_reader",
+    "rounds": "nand_reader",
+    "page_blocks": "reader nand_reader",
+    "sense_lanes": "reader nand_writer nand_reader",
 }
 """Each of these options changes only these cores."""
 
@@ -70,7 +71,9 @@ def _warn(settings: Mapping[str, Any]) -> None:
 def _info(values: Values) -> Rules:
     if not (values["as_json"] or values["csv"]):
         hidden = ["framing", "tkeep", "timescale", "name", "sense_step", "sense_spread"]
-        yield hidden, "only --json shows that"
+        yield [*hidden, "llr_table"], "only --json shows that"
+        if (code := _one_code(values)) and not has_cores(code):
+            yield [*CORES, "charge_bits", "iterations", "senses"], "this --base has no cores"
 
 
 def _trace(values: Values) -> Rules:
@@ -79,7 +82,7 @@ def _trace(values: Values) -> Rules:
     if values["message"] is not None and values["swaps"] is None:
         yield ["seed"], "nothing is drawn at random"
     if values["swaps"] is None and values["charges"] is None:
-        yield ["iterations", "llr_table"], "nothing is decoded without --swaps or --charges"
+        yield SOFT_DECODING, "nothing is decoded without --swaps or --charges"
 
 
 def _transfer(values: Values, path: str) -> Rules:
@@ -102,11 +105,12 @@ def _ber(values: Values) -> Rules:
     from ..channel.ber.schemes import DEFAULT_SCHEMES, PAGE_SCHEMES
 
     yield ONLY_CORES
-    yield from _hard_code(values)
+    if values["sense_spread"] is not None and (code := _one_code(values)) and not code.inner.soft:
+        yield ["sense_spread"], "only a soft code has spare senses"
     usual = PAGE_SCHEMES if values["page_map"] else DEFAULT_SCHEMES
     named = (values["schemes"] or ",".join(usual)).lower().split(",")
     schemes = {name.strip() for name in named}
-    if _channel_flags(values) <= {"swaps", "channel"} and values["channel"] in (None, "kendall"):
+    if _is_kendall(values):
         yield ["charge_bits", "start", "sense_time"], "swaps have no charges"
         if schemes != {"rank"}:
             yield ["schemes"], "swaps have no charges, so their one scheme is rank"
@@ -123,19 +127,22 @@ def _ber(values: Values) -> Rules:
             yield unread, "--schemes lacks rank and retry"
 
 
-def _hard_code(values: Values) -> Rules:
-    if values["sense_spread"] is not None:
-        with suppress(RmhdlError):  # A list of codes is no one code.
-            code = try_code(options_for({key: values[key] for key in OPTIONS}))
-            if code and not code.inner.soft:
-                yield ["sense_spread"], "only a soft code has spare senses"
+def _one_code(values: Values) -> Code | None:
+    with suppress(RmhdlError):  # A list of codes is no one code.
+        return try_code(options_for({key: values[key] for key in OPTIONS}))
 
 
 def _choose(values: Values) -> Rules:
     if not values["output"]:
         yield ["framing", "tkeep", "timescale", "name"], "only the config of -o would have that"
-    if not str(values["base"] or "ldpc").startswith(("ldpc", "alist")):
-        yield ["floor_trials"], "only an LDPC code has an error floor"
+    if _is_kendall(values):
+        yield ["blocks", "seed", "floor_trials"], "a radius needs no simulation"
+        yield ["start", "sense_time"], "swaps have no charges"
+    is_open = values["construction"] in (None, "balanced") and not any(
+        values[key] is not None for key in ("cells", "alphabet", "t")
+    )
+    if not str(values["base"] or "ldpc" * is_open).startswith(("ldpc", "alist")):
+        yield ["floor_trials"], "only LDPC codes have an error floor, and none is searched"
 
 
 def _cosim(values: Values) -> Rules:
@@ -143,6 +150,10 @@ def _cosim(values: Values) -> Rules:
         yield ["seed"], "a dump is replayed as it is"
     if values["messages"] and not _channel_flags(values):
         yield ["seed"], "with no channel, the levels are read back as they are"
+
+
+def _is_kendall(values: Values) -> bool:
+    return _channel_flags(values) <= {"swaps", "channel"} and values["channel"] in (None, "kendall")
 
 
 def _channel_flags(values: Values) -> set[str]:
@@ -158,7 +169,7 @@ def _synth(values: Values) -> Rules:
     if values["target"] == "xilinx":
         yield ["no_route"], "xilinx is never placed and routed"
     if chosen := values["roles"]:
-        unread = [key for key, roles in READ_BY.items() if not {*roles} & {*chosen}]
+        unread = [key for key, roles in READ_BY.items() if not {*roles.split()} & {*chosen}]
         yield unread, "it changes only cores that --core leaves out"
 
 

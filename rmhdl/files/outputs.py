@@ -1,6 +1,7 @@
 """One rule guards every output: it is no input, and no other output, however it is spelt."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -18,6 +19,7 @@ BUNDLES = ("verilog", "directory")
 """These name a directory of cores. Any other path is an input."""
 SOURCE_SUFFIXES = (".v", ".vh", ".sv", ".svh", ".inc", ".toml", ".json", ".core")
 SOURCE_PATTERNS = (*(f"*{suffix}" for suffix in SOURCE_SUFFIXES), "*_vectors.hex")
+INCLUDE = re.compile(r'`include\s*"([^"\n]+)"')
 
 
 def check_outputs(arguments: Mapping[str, Any], more: Iterable[Path] = ()) -> None:
@@ -54,10 +56,23 @@ def _inputs(arguments: Mapping[str, Any]) -> Iterator[Path]:
 def _sources(bundle: Path) -> Iterator[Path]:
     for pattern in SOURCE_PATTERNS:
         yield from bundle.glob(pattern)
+    yield from _included(bundle)
     for config in bundle.glob("*.toml"):
         yield config.with_suffix(".md")
         with suppress(RmhdlError):
             yield from _inputs({"base": read_config(config).get("base")})
+
+
+def _included(bundle: Path) -> set[Path]:
+    """Find the files that a directory's Verilog includes, whatever their names and places."""
+    found, unread = set[Path](), [*bundle.glob("*.v"), *bundle.glob("*.sv")]
+    for path in unread:
+        with suppress(OSError):  # Whoever needs the file reports that it cannot be read.
+            for name in INCLUDE.findall(path.read_text("utf-8", "replace")):
+                new = {_place(home / name) for home in (path.parent, bundle)} - found
+                found |= new
+                unread += filter(Path.is_file, new)
+    return found
 
 
 def _place(path: Path) -> Path:

@@ -64,6 +64,13 @@ def test_a_users_own_config_is_never_overwritten(rmhdl, quick):
     assert Path("short.toml").read_text() == own
 
 
+def test_an_edit_to_a_bundles_config_is_not_lost(rmhdl, quick):
+    edited = bundle("short")["short.toml"].replace("t = 2", "t = 3")
+    lay_out(bundle("short") | {"short.toml": edited})
+    assert "would overwrite short.toml" in rmhdl("generate", *SHORT, "-o", ".").err
+    assert Path("short.toml").read_text() == edited
+
+
 def test_an_earlier_bundle_is_overwritten(rmhdl, quick):
     Path("short.toml").write_text(bundle("short")["short.toml"].replace("t = 2", "t = 3"))
     assert rmhdl("generate", *SHORT, "-o", ".").status == 0

@@ -10,13 +10,14 @@ from pathlib import Path
 import click
 import pytest
 
-from rmhdl import RmhdlError
+from rmhdl import RmhdlError, make_code
 from rmhdl.cli import COMMANDS
 from rmhdl.cli import rmhdl as group
 from rmhdl.files.atomic import replacing, write_files
 from rmhdl.files.outputs import BUNDLES, OUTPUTS
 
 FILES = {"kept": "t = 4\n", "dump.csv": "", "cores/rm_decoder.v": "", "cores/rm.toml": ""}
+FILES |= {"cores/own.v": '`include "inc/a.h"', "cores/inc/a.h": '`include "b"', "cores/inc/b": ""}
 
 
 def everything():
@@ -33,6 +34,7 @@ def everything():
         ("encode dump.csv --base matrix:kept -o kept", "also the input"),
         ("cosim --verilog cores --vcd cores/rm_decoder.v", "also the input"),
         ("build -o cores --vcd cores/rm.toml", "also the input"),
+        ("cosim --verilog cores --vcd cores/inc/b", "also the input"),
         ("cosim --dump dump.csv -o new --vcd new", "also another output"),
         ("cosim --dump dump.csv -o new --vcd cores/../new", "also another output"),
         ("cosim --dump dump.csv -o link/new --vcd cores/new", "also another output"),
@@ -51,7 +53,7 @@ def everything():
     ids=lambda text: text[:50],
 )
 def test_a_bad_output_is_refused_before_any_work(rmhdl, command, complaint):
-    Path("cores").mkdir()
+    Path("cores/inc").mkdir(parents=True)
     Path("loop").symlink_to("loop")
     Path("link").symlink_to("cores")
     for name, text in FILES.items():
@@ -162,6 +164,11 @@ def test_a_whole_number_may_be_hexadecimal(rmhdl):
     assert rmhdl("info", "--cells", "0x1F", "--t", "02", "--json").json["cells"] == 31
     flags = "--swaps", "0x3", "--blocks", "0x10", "--seed", "0xff", "--workers", "0x1"
     assert rmhdl("ber", *flags, "--json").json[0]["blocks"] == 16
+    codes = [make_code("balanced", data_bytes=256, crc=16, base=f"ldpc:{n}") for n in ("0x40", 64)]
+    assert codes[0].encode(bytes(256)) == codes[1].encode(bytes(256))
+    Path("t.csv").write_text("target,time,mean,sigma\n0,0,0,1\n10,0,5,1\n16,0,9,1")
+    flags = "--cells", 2, "--data-bytes", 1, "--table", "t.csv", "--blocks", 1, "--workers", 1
+    assert rmhdl("ber", *flags, "--targets", "0,0xA", "--json").json[0]["targets"] == [0, 10]
 
 
 @pytest.mark.slow

@@ -40,10 +40,7 @@ def file_names(name: str, roles: Iterable[str]) -> list[str]:
 
 
 def with_checksums(name: str, files: Mapping[str, str]) -> dict[str, str]:
-    """The config has no checksum, since it is there to be edited."""
-    lines = [
-        f"# {_checksum(text)} {file}\n" for file, text in files.items() if file != f"{name}.toml"
-    ]
+    lines = [f"# {_checksum(text)} {file}\n" for file, text in files.items()]
     return {**files, f"{name}.core": "".join([files[f"{name}.core"], CHECKSUMS_TITLE, *lines])}
 
 
@@ -99,6 +96,7 @@ class EarlierBundle:
             return None
         if file == f"{self.name}.toml":
             is_ours = text.startswith(CONFIG_TITLE) and text.count("#") == 1
+            is_ours &= file not in self._checksums or self.began_as(file, text)
             return None if is_ours or self.has_config() else "is your own, with other options"
         if (owner := self._owner(file)) != self.name:
             return f"is of the bundle {owner}" if owner else "was not written by rmhdl"

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...errors import InputError
+from ...files.outputs import INCLUDE
 from ...hdl.parts.ecp5 import PRIMITIVE
 from ...text import reading
 
 COMMENT = re.compile(r'"(?:\\.|[^"\\\n])*"|(//[^\n]*|/\*.*?\*/)', re.DOTALL)
-INCLUDE = re.compile(r'`include\s*"([^"\n]+)"')
 DEFINITION = re.compile(r"\bmodule\s+(\w+)")
 SUFFIXES = (".v", ".sv")
 

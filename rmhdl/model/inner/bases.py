@@ -89,10 +89,10 @@ def _arguments(base: object) -> list[Any]:
     if ":" not in base and (":" not in form or "[" in form):
         return []
     numbers = [number.strip() for number in base.partition(":")[2].split(",")]
-    whole = all(re.fullmatch(r"[0-9]{1,9}", number) for number in numbers)
+    whole = all(re.fullmatch(r"[0-9]{1,9}|0x[0-9a-fA-F]{1,7}", number) for number in numbers)
     if not whole or ":" not in form or len(numbers) != len(form.split(",")):
         raise OptionError(f"--base {base!r} must have the form {form}")
-    return [int(number) for number in numbers]
+    return [int(number, 16 if "x" in number else 10) for number in numbers]
 
 
 def base_file(base: object) -> Path | None:
