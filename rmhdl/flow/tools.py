@@ -64,6 +64,16 @@ def run_tool(name: str, arguments: Sequence[str], cwd: Path) -> str:
     return log
 
 
+def run_yosys_on(verilog: str, top: str, script: str, cwd: Path) -> None:
+    """Run a script that reads `verilog` as design.v. Errors name the core's own file instead."""
+    (cwd / "design.v").write_text(verilog, encoding="utf-8")
+    try:
+        run_tool("yosys", ["-q", "-p", script], cwd)
+    except ToolError as error:
+        error.args = (str(error).replace("design.v:", f"{top}.v:"),)
+        raise
+
+
 def run_program(command: Sequence[str], cwd: Path | None = None, **environment: str) -> str:
     """Run one of the system's own programs, and return all that it printed."""
     with _running(command, cwd, environment) as process:

@@ -36,8 +36,8 @@ def theorem(settings: dict[str, Any], verilog: Path | None) -> None:
     conclusion = (
         f"Under those assumptions, each of the 2^{code.message_bits} messages in "
         f"{code.cells_per_block} cells decodes to itself from every read within "
-        f"{code.kendall_radius} swaps. No step is only sampled. The Verilog is as Yosys reads it, "
-        "in two states and with no macro set."
+        f"{code.kendall_radius} swaps. No step is only sampled. The Verilog is as Yosys reads it "
+        "for synthesis: in two states, with SYNTHESIS defined and no other macro of a bundle."
     )
     click.echo("\n" + textwrap.fill(conclusion, LINE))
 

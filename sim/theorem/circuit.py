@@ -10,7 +10,7 @@ import numpy as np
 
 from rmhdl.errors import InputError
 from rmhdl.files.atomic import scratch_directory
-from rmhdl.flow.tools import ToolError, run_tool
+from rmhdl.flow.tools import ToolError, run_tool, run_yosys_on
 
 from ..checker import TO_GATES
 from ..mutation.gates import Gates
@@ -69,9 +69,8 @@ def _columns(bits: dict[int, tuple[str, int]]) -> dict[str, list[int]]:
 
 def _cut_gates(module: str, verilog: str, taps: Sequence[Tap]) -> Gates:
     with scratch_directory() as directory:
-        (directory / "core.v").write_text(verilog, encoding="utf-8")
-        read = f"read_verilog core.v; hierarchy -check -top {module}; proc; memory_collect"
-        run_tool("yosys", ["-q", "-p", f"{read}; write_json core.json"], directory)
+        read = f"read_verilog design.v; hierarchy -check -top {module}; proc; memory_collect"
+        run_yosys_on(verilog, module, f"{read}; write_json core.json", directory)
         design = json.loads((directory / "core.json").read_bytes())
         hierarchy = _Hierarchy(design["modules"], module)
         for port in dict.fromkeys(name for tap in taps for name in (tap.port, tap.strobe)):

@@ -38,6 +38,7 @@ class Claim(Formula):
         self._labels = labels(circuit)
         self._given: dict[int, int] = {}
         self._shown: dict[str, Callable[[Callable[[Word], int]], object]] = {}
+        self._places: list[int] = []
         self.ports: list[str] = []
         """These are the ports whose cones it speaks of."""
         self.beats: list[Beat] = []
@@ -77,20 +78,23 @@ class Claim(Formula):
             literals += literal, literal ^ 1
         return [[literals[bit] for bit in beat] for beat in cone.beats.tolist()]
 
-    def expect(self, port: str, beats: Sequence[Word], spare: int = 0) -> None:
-        """Claim that a port carries these beats, but for the last one's top `spare` bits. A beat
-        and a port that differ in width are both zero above their own."""
+    def expect(self, port: str, beats: Sequence[Word], spare: int = 0, unless: int = 0) -> None:
+        """Claim that a port carries these beats, but for the last one's top `spare` bits, `unless`
+        that literal is true. A beat and a port that differ in width are zero above their own."""
         for index, (actual, expected) in enumerate(zip(self.made(port), beats, strict=True)):
             width, kept = max(len(actual), len(expected)), len(expected) - spare
             actual = fit(actual, width)
             if index == len(beats) - 1:
                 expected = expected[:kept] + actual[kept : len(expected)]
-            self.beats.append(Beat(f"beat {index} of {port}", actual, fit(expected, width)))
+            expected = self.choose(unless, actual, fit(expected, width))
+            self.beats.append(Beat(f"beat {index} of {port}", actual, expected))
 
     def show(self, name: str, words: Sequence[Word]) -> None:
         self._shown[name] = lambda value: [value(word) for word in words]
 
     def show_places(self, name: str, bits: Word) -> None:
+        """Show which of these variables are set. A counterexample sets few, where few will do."""
+        self._places = [bit >> 1 for bit in bits]
         self._shown[name] = lambda value: [i for i, bit in enumerate(bits) if value([bit])]
 
     def misses(self) -> list[int]:
@@ -110,7 +114,7 @@ class Claim(Formula):
 
     def counterexample(self, variables: Mapping[int, int]) -> Counterexample:
         """Run the case through the gates, and describe the first beat that is wrong."""
-        values = self.evaluate(variables)
+        values = self.evaluate(self._simplest(variables))
 
         def value(word: Word) -> int:
             return sum(values[literal] << bit for bit, literal in enumerate(word))
@@ -122,6 +126,16 @@ class Claim(Formula):
         if self.unknowns.intersection(self.cone(beat.actual)):
             lines.append("  and some values of what is not the block's own, which reach that beat")
         return Counterexample("\n".join(lines))
+
+    def _simplest(self, variables: Mapping[int, int]) -> Mapping[int, int]:
+        """Keep none of a case's places, or else just one, if the claim then still fails."""
+        cleared = {**variables, **dict.fromkeys(self._places, 0)}
+        cases = [cleared, *(cleared | {node: 1} for node in self._places if variables.get(node))]
+        together = {x: sum(case[x] << n for n, case in enumerate(cases)) for x in cleared}
+        misses = self.misses()
+        values = self.evaluate(together, (1 << len(cases)) - 1)
+        failing = (x for n, x in enumerate(cases) if any(values[miss] >> n & 1 for miss in misses))
+        return next(failing, variables)
 
 
 @dataclass(frozen=True)

@@ -102,7 +102,7 @@ class DecoderSteps:
         claim.give(WEIGHT, [weight])
         claim.give(HOPELESS, [[0]])
 
-        groups = code.in_groups(self._give_charges(claim))
+        groups = code.in_groups(self._give_charges(claim, "charges, for the stuck check alone"))
         claim.landmarks = ties = [claim.equal(*pair) for x in groups for pair in pairwise(x)]
         stuck = claim.any(tie ^ 1 for tie in ties) ^ 1
         counted = constant(0, STATUS_OFFSETS["corrected"]) + weight
@@ -110,11 +110,11 @@ class DecoderSteps:
 
         beats = in_beats(message, self._plan.data_width)
         before = [[0]] * (len(beats) - 1)
-        claim.expect("m_axis_tdata", beats)
+        claim.expect("m_axis_tdata", beats, unless=stuck)
         claim.expect("m_axis_tlast", [*before, [1]])
         claim.expect("m_axis_tuser", [*before, claim.choose(stuck, flagged, counted)])
 
-    def _give_charges(self, claim: Claim) -> list[Word]:
+    def _give_charges(self, claim: Claim, name: str = "charges") -> list[Word]:
         """The diagram of a comparison is small if the charges' like bits are neighbours."""
         planes = [
             claim.variables(self._code.cells_per_block) for _ in range(self._code.charge_bits)
@@ -122,7 +122,7 @@ class DecoderSteps:
         charges = [list(charge) for charge in zip(*planes)]
         spare = claim.width("s_axis_tdata") - self._code.charge_bits
         claim.give("s_axis_tdata", [charge + claim.variables(spare) for charge in charges])
-        claim.show("charges", charges)
+        claim.show(name, charges)
         return charges
 
     def _give_read_word(self, claim: Claim) -> tuple[Word, Word]:

@@ -70,6 +70,7 @@ def calls(monkeypatch):
         return real(name, arguments, cwd)
 
     monkeypatch.setattr(run, "run_tool", recording)
+    monkeypatch.setattr("rmhdl.flow.tools.run_tool", recording)
     return calls
 
 
@@ -185,5 +186,5 @@ def test_bad_input_is_refused():
         synthesize_verilog(COUNTER, "counter", "gowin")
     with pytest.raises(OptionError, match="encoder and decoder"):
         synthesize(make_code(), cores=["both"])
-    with pytest.raises(ToolError, match="syntax error"):
+    with pytest.raises(ToolError, match=r"(?<!design)\.v:1: .*syntax error"):
         synthesize_verilog("module (", "counter")

@@ -110,6 +110,17 @@ def test_a_fault_fails_its_own_step_alone(step):
     assert list(failures(SMALL, FAULTS[step][0].partition("__")[0], FAULTS[step])) == [step]
 
 
+@pytest.mark.slow
+def test_a_counterexample_has_no_errors_that_it_does_not_need():
+    step = "corrector and exit"
+    assert "errors in bits: []" in failures(SMALL, "decoder", FAULTS[step])[step]
+
+
+@pytest.mark.slow
+def test_the_data_of_a_stuck_block_is_free():
+    assert not failures(SMALL, "decoder", ("decoder__exit", "output_data", "output_status[0]"))
+
+
 def test_a_fault_that_one_error_pattern_reaches_is_found():
     when = f"output_data_locator == {locator_of(SMALL, [11, 12])}"
     found = failures(

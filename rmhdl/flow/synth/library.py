@@ -11,7 +11,7 @@ from typing import Any
 from ...errors import InputError
 from ...files.atomic import scratch_directory
 from ...text import reading, unzipped
-from ..tools import ToolError, run_tool, tool_version
+from ..tools import ToolError, run_yosys_on, tool_version
 from .opensta import copies_in, opensta_version
 from .stages import Cell, Netlist, flattening
 
@@ -127,7 +127,6 @@ def workspace(texts: Sequence[bytes]) -> Iterator[Path]:
 
 def map_to_cells(directory: Path, verilog: str, top: str, abc_flags: str) -> dict[str, Any]:
     """Return Yosys's JSON modules: `top`, made of the library's cells, and each of those."""
-    (directory / "design.v").write_text(verilog, encoding="utf-8")
     copies = copies_in(directory)
     reads = "".join(f"read_liberty -lib {copy}; " for copy in copies)
     cells = " ".join(
@@ -137,5 +136,5 @@ def map_to_cells(directory: Path, verilog: str, top: str, abc_flags: str) -> dic
         f"{reads}read_verilog design.v; {flattening(top)}; synth -flatten -noabc -top {top}; "
         f"dfflibmap {cells}; abc {cells} {abc_flags}; opt_clean; write_json design.json"
     )
-    run_tool("yosys", ["-q", "-p", script], directory)
+    run_yosys_on(verilog, top, script, directory)
     return json.loads((directory / "design.json").read_bytes())["modules"]

@@ -13,7 +13,7 @@ from typing import Any
 from ...errors import OptionError, RmhdlError
 from ...files.atomic import replacing, scratch_directory, write_files
 from ...progress import note
-from ..tools import ToolError, cache_dir, run_tool
+from ..tools import ToolError, cache_dir, run_tool, run_yosys_on
 from . import routing
 from .results import Figures, Resources
 from .stages import Netlist, Owners
@@ -71,9 +71,8 @@ def _synthesize(verilog: str, top: str, target: Target, directory: Path) -> Netl
         (directory / "design.json").write_bytes(gzip.decompress(kept.read_bytes()))
     except (OSError, EOFError, zlib.error):
         note(f"{top}: synthesis for {target.name}")
-        (directory / "design.v").write_text(verilog, encoding="utf-8")
         script = f"{target.script('design.v', top)}; write_json design.json"
-        run_tool("yosys", ["-q", "-p", script], directory)
+        run_yosys_on(verilog, top, script, directory)
         with replacing(kept) as scratch:
             scratch.write_bytes(gzip.compress((directory / "design.json").read_bytes(), 3))
     design = _read(directory / "design.json")
