@@ -103,7 +103,7 @@ def play(task: tuple[Run, Path]) -> Counter[str] | str:
                     break
 
     with silence():
-        session = Session([*cores.values()], blocks, None)
+        session = Session([*cores.values()], SENDS * blocks, None)
         report = session.report_on(each_core, None, directory)
     if report.mismatch:
         return f"{report.mismatch}\nwaveform: {report.waveform}"
