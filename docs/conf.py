@@ -16,6 +16,7 @@ extensions = ["myst_nb", "sphinx.ext.autodoc"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"  # A test runs the notebook, and the site shows its saved output.
 default_role = "literal"  # The docstrings quote code as Markdown does.
+autoclass_content = "both"
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented"

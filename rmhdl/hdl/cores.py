@@ -51,7 +51,7 @@ DECODER_STATUS = data.FlexibleLayout(
 
 
 class Encoder(wiring.Component):
-    """The encoder turns messages into levels.
+    """The encoder turns messages into levels, or with `emit="order"` into the cells' order.
 
     Ports, both `amaranth.lib.stream`:
         input: `data`, `data_width` message bits; `last`.

@@ -113,6 +113,10 @@ class RankPlan:
         return wide and self.laps.one_group
 
     @property
+    def levels_by_chains(self) -> bool:
+        return not (self.levels_by_tree or self.levels_by_merges)
+
+    @property
     def merged_lanes(self) -> int:
         return min(self.lanes, self.cells)
 

@@ -297,6 +297,15 @@ def test_every_net_has_a_plain_name_and_every_module_a_purpose_and_a_latency(opt
             assert re.match(r"// (?!Latency|Ports).*^// Latency", comment, re.S | re.M), module
 
 
+def test_a_comment_says_only_what_is_true_of_its_module():
+    plain, packets = (
+        core_verilog(make_code(cells=4, t=1, framing=framing))["rm_decoder.v"]
+        for framing in (None, "tlast")
+    )
+    assert "// It pads a short packet" in packets and "short packet" not in plain
+    assert "// It compares every pair" in plain and "tree of counters" not in plain
+
+
 def test_a_poor_name_is_noticed():
     verilog = (
         "reg [1:0] \\core.count ;\nreg _7_;\nwire xor_2;\nwire a$1;\ninput wire out,\nreg good;"

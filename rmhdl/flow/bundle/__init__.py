@@ -21,6 +21,7 @@ from ...plan.manifest import manifest, miscorrection_text, summary
 from ...plan.plan import ROLES
 from ...plan.roles import NAND_READER, READER, chosen_roles, roles_of
 from ...progress import note, silence
+from ..cosim.core import emitted
 from ..cosim.kinds import KINDS
 from ..verilog import core_modules
 from ..verilog.nets import bit_range
@@ -92,6 +93,7 @@ def _datasheet_facts(code: Code) -> dict[str, Any]:
         "format_text": _paragraphs(f"{code.format_text()}\n\n{code.inner.format_text()}"),
         "example_message": _wrapped(message.hex(" "), 3 * LONGEST_EXAMPLE),
         "example_levels": _wrapped(" ".join(map(str, levels)), 4 * LONGEST_EXAMPLE),
+        "example_order": _wrapped(" ".join(map(str, emitted(code, levels))), 4 * LONGEST_EXAMPLE),
     }
 
 

@@ -9,7 +9,7 @@ from ...model.code import Code
 from ...model.constructions.dense import DenseCode
 from ...model.constructions.inversion_code import InversionCode
 from ...model.constructions.polynomial import PolynomialCode
-from ...model.permutation import inversion_vector, levels_from_permutation
+from ...model.permutation import inversion_vector, levels_from_permutation, permutation_from_charges
 from ...model.symbols import ceil_div, end_to_end, to_symbols
 from ...model.trace import Trace, trace
 from ...plan.factory import plan_for
@@ -120,7 +120,7 @@ def _write_polynomial(code: PolynomialCode, steps: Trace, payload: int) -> Itera
 def _read_polynomial(
     code: PolynomialCode, steps: Trace, charges: Sequence[int]
 ) -> Iterator[Stream]:
-    [read] = steps.read_permutations or ()
+    read = permutation_from_charges(charges)
     yield Stream("gap_closer", _entries(code, [read]))
     yield Stream("leveler", _lanes(code, levels_from_permutation(read)))
     yield Stream("inverter", _order(code, read))

@@ -12,6 +12,8 @@ WIDTH = 96
 SECTION = re.compile(r"^(?=Ports\b)|(?<!, )(?=\b(?:Latency|Throughput)\b)", re.MULTILINE)
 NAME = re.compile(r"(?<![Ww]ith )`([\w.]+)`")
 """A name in a docstring may stand for a number, unless it is a condition: with `name`."""
+CONDITION = re.compile(r"With(out)? `([\w.]+)`, (.)")
+"""A paragraph that opens so is written only for the components of which it is true."""
 DIRECTIVE = re.compile(r" (?=verilator|synthesis|synopsys|pragma|cadence|altera)", re.IGNORECASE)
 """Tools read a comment that begins with one of these words as an order."""
 SPANS = {
@@ -46,6 +48,7 @@ def summary(component: Any) -> list[str]:
 def description(component: Any, ports: bool = True) -> list[str]:
     """Return all that a component says of itself as a comment, with figures for Python's names."""
     paragraphs = [text for text in _paragraphs(component) if ports or not text.startswith("Ports")]
+    paragraphs = list(filter(None, (_if_it_holds(component, text) for text in paragraphs)))
     if isinstance(getattr(component, "latency", None), int):
         paragraphs = _with_latency(component, paragraphs)
     lines: list[str] = []
@@ -89,6 +92,14 @@ def _sections(docstring: str) -> list[str]:
         else:
             sections += (" ".join(part.split()) for part in SECTION.split(paragraph))
     return [section for section in sections if section]
+
+
+def _if_it_holds(component: Any, paragraph: str) -> str:
+    if found := CONDITION.match(paragraph):
+        with suppress(AttributeError):
+            holds = bool(operator.attrgetter(found[2])(component)) != bool(found[1])
+            return (found[3].upper() + paragraph[found.end() :]) * holds
+    return paragraph
 
 
 def _with_latency(component: Any, paragraphs: list[str]) -> list[str]:

@@ -20,9 +20,10 @@ class InversionCounter(Stage):
     """The ranker computes the inversion vector x_σ of each group's charges. A cell's entry is the
     number of earlier cells of its group that have a lower charge, so the first cell's is 0.
 
-    Short groups and wide beats compare every pair of charges. Long groups at one lane walk a tree
-    of counters by the charge's bits, so that their logic does not grow with them. If every block
-    has the same number of `groups`, saying so may save logic; spare lanes must then be zero.
+    With `plan.ranks_by_tree`, it walks a tree of counters by each charge's bits, so that its logic
+    does not grow with a long group at one lane.
+
+    Without `plan.ranks_by_tree`, it compares every pair of a group's charges.
 
     Ports: `input`, `lanes` charges a beat, with or without gaps; `output`, their entries.
     Latency: `latency` cycles from a block's last beat. Throughput: a beat a cycle.
@@ -31,6 +32,8 @@ class InversionCounter(Stage):
     def __init__(
         self, cells: int, charge_bits: int = 8, lanes: int = 1, *, groups: int | None = None
     ) -> None:
+        """If every block has the same number of `groups`, saying so may save logic. Spare lanes
+        must then be zero."""
         laps = checked_laps(cells, lanes, groups, charge_bits=charge_bits)
         self.plan = plan = RankPlan(laps, int(charge_bits))
         charges = data.ArrayLayout(plan.charge_bits, laps.lanes)

@@ -23,9 +23,12 @@ class PermutationBuilder(Stage):
     """The leveler computes J: it turns each group's inversion vector x_σ into the permutation σ,
     given as each cell's level. Level 0 is for the lowest charge.
 
-    The cells pass through a chain that has a link for each later cell. Long groups at one lane walk
-    a tree of counters instead, from their last cell back, and wide beats of one group are merged
-    as wholes. If every block has the same number of `groups`, saying so may save logic.
+    With `plan.levels_by_chains`, each cell passes through a chain with a link for each later cell.
+
+    With `plan.levels_by_tree`, a long group at one lane walks a tree of counters, from its last
+    cell back.
+
+    With `plan.levels_by_merges`, the wide beats of a block's one group are merged as wholes.
 
     Ports: `input`, the entries of `lanes` cells a beat, with no gaps within a block, and each no
     more than the number of earlier cells in its group; `output`, their levels, likewise.
@@ -33,6 +36,7 @@ class PermutationBuilder(Stage):
     """
 
     def __init__(self, cells: int, lanes: int = 1, *, groups: int | None = None) -> None:
+        """If every block has the same number of `groups`, saying so may save logic."""
         laps = checked_laps(cells, lanes, groups)
         self.plan = plan = RankPlan(laps)
         super().__init__(entries_layout(laps), entries_layout(laps), plan.leveler_latency)

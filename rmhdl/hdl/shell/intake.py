@@ -19,12 +19,16 @@ SHORTEST_REST = 4
 
 class Intake(wiring.Component):
     """The intake counts blocks by length, and holds a last beat back until its block has a clear
-    run. With `timing.packets` it pads a short packet with zeros, and drops the end of a long one.
+    run.
+
+    With `timing.packets`, it pads a short packet with zeros, and drops the end of a long one.
+
+    With `timing.backlog`, it also takes `decoded`, a pulse when a block has left the iterative
+    decoder.
 
     Ports: `input`, the core's stream; `output`, whole blocks, with zeros in spare bits and lanes;
     `framing`, with `output.last`, if the block's `last` was early or missing, or a part of it was
-    not kept; `released`, a pulse when a block has left the exit; with `timing.backlog`, `decoded`,
-    a pulse when one has left the iterative decoder.
+    not kept; `released`, a pulse when a block has left the exit.
     Latency: 1 cycle. Throughput: a block every `timing.period` cycles.
     """
 
