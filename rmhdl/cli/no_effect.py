@@ -72,7 +72,7 @@ def _info(values: Values) -> Rules:
     if not (values["as_json"] or values["csv"]):
         hidden = ["framing", "tkeep", "timescale", "name", "sense_step", "sense_spread"]
         yield [*hidden, "llr_table"], "only --json shows that"
-        if (code := _one_code(values)) and not has_cores(code):
+        if values["base"] and (code := _one_code(values)) and not has_cores(code):
             yield [*CORES, "charge_bits", "iterations", "senses"], "this --base has no cores"
 
 

@@ -99,6 +99,7 @@ def test_a_bundle_with_no_checksums_is_replaced_and_its_other_cores_go(rmhdl, qu
     lay_out(old | earlier_core("short", "nand_writer") | others)
     assert rmhdl("generate", *SHORT, "-o", ".").status == 0
     assert contents(".") == bundle("short") | others | {"short.toml": old["short.toml"]}
+    assert rmhdl("generate", *SHORT, "--crc", 16, "--data-bytes", 1, "-o", ".").status == 0
 
 
 def test_a_file_of_another_bundle_is_not_replaced(rmhdl):

@@ -12,7 +12,6 @@ import jinja2
 from ...arguments import FileName, file_name
 from ...errors import OptionError
 from ...files.atomic import require_directory, write_files
-from ...files.config import config_text
 from ...files.outputs import check_outputs
 from ...model.code import FORMAT, Code, require_code
 from ...model.nand.scrambler import TAPS
@@ -25,7 +24,7 @@ from ..cosim.core import emitted
 from ..cosim.kinds import KINDS
 from ..verilog import core_modules
 from ..verilog.nets import bit_range
-from .ownership import CONFIG_TITLE, EarlierBundle, core_files, file_names, with_checksums
+from .ownership import EarlierBundle, bundle_config, core_files, file_names, with_checksums
 from .vectors import vectors_of
 
 LONGEST_EXAMPLE = 256
@@ -67,8 +66,7 @@ def bundle_files(code: Code, roles: Sequence[str] | None = None) -> dict[str, st
     files = {
         **{f"{module.name}.v": module.text for module in modules.values()},
         f"{name}.json": json.dumps(bundle_manifest(code, [*modules]), indent=2) + "\n",
-        f"{name}.toml": f"{CONFIG_TITLE} `rmhdl generate --config {name}.toml` makes these cores "
-        f"again.\n{config_text(code.options)}",
+        f"{name}.toml": bundle_config(code.options),
         f"{name}.md": render("datasheet.md", **_datasheet_facts(code)),
         f"{name}_tb.v": render("testbench.v"),
         **{table.file_name: table.text for table in vectors.values()},

@@ -8,12 +8,13 @@ import hashlib
 import json
 import re
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...codes.factory import options_for
 from ...errors import InputError, RmhdlError
-from ...files.config import read_config
+from ...files.config import config_text, read_config
 from ...model.options import Options
 from ...plan.roles import ALL_ROLES
 
@@ -37,6 +38,11 @@ def file_names(name: str, roles: Iterable[str]) -> list[str]:
     """Return the names of the files of a bundle whose cores have these roles."""
     shared = [name + ending for ending in (".json", ".toml", ".md", "_tb.v", ".core")]
     return core_files(name, roles) + shared
+
+
+def bundle_config(options: Options) -> str:
+    title = f"{CONFIG_TITLE} `rmhdl generate --config {options.name}.toml` makes these cores again."
+    return f"{title}\n{config_text(options)}"
 
 
 def with_checksums(name: str, files: Mapping[str, str]) -> dict[str, str]:
@@ -85,18 +91,21 @@ class EarlierBundle:
 
     def has_config(self) -> bool:
         """A config that gives these options is kept, with its author's comments."""
+        return self._configured() == self.options
+
+    def _configured(self) -> Options | None:
         path = self.directory / f"{self.name}.toml"
-        try:
-            return path.is_file() and options_for(read_config(path)) == self.options
-        except RmhdlError:
-            return False
+        with suppress(RmhdlError):
+            return options_for(read_config(path)) if path.is_file() else None
 
     def _objection(self, file: str) -> str | None:
         if (text := self._text(file)) is None:
             return None
         if file == f"{self.name}.toml":
             is_ours = text.startswith(CONFIG_TITLE) and text.count("#") == 1
-            is_ours &= file not in self._checksums or self.began_as(file, text)
+            # A config that was kept is unedited while it gives the options of the cores beside it.
+            texts = [text, *map(bundle_config, filter(None, [self._configured()]))]
+            is_ours &= file not in self._checksums or any(self.began_as(file, x) for x in texts)
             return None if is_ours or self.has_config() else "is your own, with other options"
         if (owner := self._owner(file)) != self.name:
             return f"is of the bundle {owner}" if owner else "was not written by rmhdl"
