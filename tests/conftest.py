@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -9,6 +10,8 @@ from hypothesis import settings
 from rmhdl.cli import main
 
 os.environ.setdefault("NUMBA_NUM_THREADS", "1")  # galois decodes 200 times slower without it
+# Elaboration makes millions of small objects, which Python's own pace collects too often.
+gc.set_threshold(50_000)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

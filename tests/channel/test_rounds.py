@@ -123,6 +123,7 @@ def test_the_rival_scrambles_so_that_a_page_read_a_level_off_is_no_codeword():
     assert rows(code, noise=0.01, shift=-0.05, schemes="retry")["retry"]["failed"] == 0
 
 
+@pytest.mark.slow
 def test_choose_times_its_codes_beside_retry():
     choice = choose(page_map="2-3-2", base="bch", data_bytes=64, **SUNK, blocks=64, workers=1)
     (best,), retry = choice["codes"], choice["plain"][-1]
